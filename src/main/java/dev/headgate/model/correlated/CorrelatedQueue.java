@@ -1,0 +1,52 @@
+package dev.headgate.model.correlated;
+
+import dev.headgate.model.Bounded;
+import dev.headgate.model.Erlang;
+import dev.headgate.model.Require;
+/**
+ * A FCFS server whose gaps and demands are correlated (Ghosh and Squillante, eq. 14). Times are seconds.
+ *
+ * <p>The paper has one core. Several act as one fast core while all are busy, so only the chance of waiting changes.
+ * It is Erlang's, with the cores divided by the traffic's peakedness as in Hayward's approximation: a burst finds a
+ * large server as full as single requests find a small one.
+ */
+public record CorrelatedQueue(double arrivalRate, double meanDemand, double cores, Variability variability) {
+    public CorrelatedQueue {
+        Require.positive("arrivalRate", arrivalRate);
+        Require.positive("meanDemand", meanDemand);
+        Require.positive("cores", cores);
+    }
+
+    /** The change in mean wait for a unit rise in each term. */
+    public record Sensitivity(double ca2, double cs2, double cas2) {}
+
+    public double load() {
+        return arrivalRate * meanDemand / cores;
+    }
+
+    /** Infinite at a load of 1 or more, where there is no steady state. */
+    public double meanWait() {
+        return load() >= 1 ? Double.POSITIVE_INFINITY : waitPerUnit() * variability.combined();
+    }
+
+    public double meanResponse() {
+        return meanWait() + meanDemand;
+    }
+
+    /** The mean response, when the variability was estimated with these degrees of freedom. */
+    public Bounded meanResponse(double degrees) {
+        Bounded wait = Bounded.variance(meanWait(), degrees);
+        return new Bounded(wait.value() + meanDemand, wait.low() + meanDemand, wait.high() + meanDemand);
+    }
+
+    /** With the chance of waiting held fixed, which is exact on one core. */
+    public Sensitivity sensitivity() {
+        double unit = load() >= 1 ? Double.POSITIVE_INFINITY : waitPerUnit();
+        return new Sensitivity(unit, unit, -2 * unit);
+    }
+
+    private double waitPerUnit() {
+        double peakedness = Math.max(1, (1 + variability.ca2()) / 2);
+        return Erlang.delayProbability(cores / peakedness, load()) * meanDemand / cores / (1 - load()) / 2;
+    }
+}

@@ -1,0 +1,101 @@
+package dev.headgate.wire;
+
+import java.util.HashSet;
+import java.io.IOException;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonToken;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+/** Reads what a server needs of a decision. Estimates and predictions are for people, and come back unknown. */
+public final class DecisionReader {
+    /** The longest decision, in bytes: Kafka's default limit on a record. */
+    public static final int MAX_BYTES = 1024 * 1024;
+
+    private DecisionReader() {}
+
+    /** @throws BadInputException if the decision is malformed, or of a version that this release does not know */
+    public static Decision read(byte[] bytes) {
+        if (bytes.length > MAX_BYTES) {
+            throw new BadInputException("longer than the limit of " + MAX_BYTES + " bytes");
+        }
+        return Json.readObject(bytes, 0, bytes.length, DecisionReader::decision);
+    }
+
+    private static Decision decision(JsonParser in) throws IOException {
+        int version = 0;
+        String node = "";
+        double time = Double.NaN;
+        double ttl = Double.NaN;
+        Decision.State state = Decision.State.CONTROLLING;
+        boolean enforce = false;
+        int concurrency = 0;
+        Discipline discipline = Discipline.FIFO;
+        List<ClassLimit> classes = List.of();
+        Map<String, Integer> routes = Map.of();
+        int defaultClass = 0;
+        Set<String> exempt = Set.of();
+        Map<String, Integer> pools = Map.of();
+        String reason = "";
+        for (String field = Json.nextField(in); field != null; field = Json.nextField(in)) {
+            switch (field) {
+                case "version" -> version = Json.count(in, field);
+                case "node" -> node = Json.text(in, field);
+                case "time" -> time = Json.number(in, field);
+                case "ttl" -> ttl = Json.number(in, field);
+                case "state" -> state = Labels.parse(Decision.State.class, field, Json.text(in, field));
+                case "enforce" -> enforce = in.getBooleanValue();
+                case "concurrency" -> concurrency = Json.count(in, field);
+                case "discipline" -> discipline = Labels.parse(Discipline.class, field, Json.text(in, field));
+                case "classes" -> classes = Json.objects(in, field, DecisionReader::classLimit);
+                case "routes" -> routes = counts(in, field);
+                case "defaultClass" -> defaultClass = Json.count(in, field);
+                case "exempt" -> exempt = names(in, field);
+                case "pools" -> pools = counts(in, field);
+                case "reason" -> reason = Json.text(in, field);
+                default -> in.skipChildren();
+            }
+        }
+        if (version != Decision.VERSION) {
+            throw new BadInputException("version is " + version + "; this release knows version " + Decision.VERSION);
+        }
+        Limits limits = new Limits(concurrency, discipline, classes, routes, defaultClass, exempt, pools);
+        return new Decision(node, time, ttl, state, enforce, limits, Estimates.UNKNOWN, Prediction.UNKNOWN, reason);
+    }
+
+    private static ClassLimit classLimit(JsonParser in) throws IOException {
+        double maxDemand = Double.POSITIVE_INFINITY;
+        int queueLimit = -1;
+        double maxWait = Double.POSITIVE_INFINITY;
+        double share = 0;
+        for (String field = Json.nextField(in); field != null; field = Json.nextField(in)) {
+            switch (field) {
+                case "maxDemand" -> maxDemand = Json.number(in, field);
+                case "queueLimit" -> queueLimit = Json.count(in, field);
+                case "maxWait" -> maxWait = Json.number(in, field);
+                case "share" -> share = Json.number(in, field);
+                default -> in.skipChildren();
+            }
+        }
+        return new ClassLimit(maxDemand, queueLimit, maxWait, share);
+    }
+
+    private static Map<String, Integer> counts(JsonParser in, String field) throws IOException {
+        Json.expect(in, JsonToken.START_OBJECT, field, "an object");
+        Map<String, Integer> counts = new LinkedHashMap<>();
+        for (String name = Json.nextField(in); name != null; name = Json.nextField(in)) {
+            counts.put(name, Json.count(in, field));
+        }
+        return counts;
+    }
+
+    private static Set<String> names(JsonParser in, String field) throws IOException {
+        Json.expect(in, JsonToken.START_ARRAY, field, "an array");
+        Set<String> names = new HashSet<>();
+        while (in.nextToken() != JsonToken.END_ARRAY) {
+            names.add(Json.text(in, field));
+        }
+        return names;
+    }
+}

@@ -1,0 +1,11 @@
+package dev.headgate.wire;
+
+/** What a server tells the agent. */
+public sealed interface Event permits RequestEvent, Heartbeat {
+    String DEFAULT_NODE = "default";
+
+    String node();
+
+    /** When the server could first have reported this, in epoch seconds by its own clock. */
+    double end();
+}

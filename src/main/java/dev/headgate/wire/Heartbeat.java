@@ -1,0 +1,20 @@
+package dev.headgate.wire;
+
+/**
+ * Says that every request that ended before {@code time} has been reported, or is counted in {@code dropped}.
+ *
+ * @param running requests in service, or -1 if unknown
+ * @param waiting requests queued, or -1 if unknown
+ * @param dropped events that the server could not send since its last heartbeat
+ */
+public record Heartbeat(String node, double time, int running, int waiting, long dropped) implements Event {
+    public Heartbeat {
+        Ranges.name("node", node);
+        Ranges.time("heartbeat", time);
+    }
+
+    @Override
+    public double end() {
+        return time;
+    }
+}

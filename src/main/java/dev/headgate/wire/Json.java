@@ -1,0 +1,154 @@
+package dev.headgate.wire;
+
+import java.util.ArrayList;
+import java.math.BigDecimal;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import java.util.List;
+import java.math.MathContext;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import java.io.UncheckedIOException;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+
+/** Reading and writing of JSON values within stated limits, with errors that name the field. */
+public final class Json {
+    public static final int MAX_NESTING = 32;
+
+    private static final MathContext SIX_DIGITS = new MathContext(6);
+
+    private static final JsonFactory FACTORY = JsonFactory.builder()
+            .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
+            .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+            .disable(JsonFactory.Feature.CHARSET_DETECTION)
+            .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+            .enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
+            .build();
+
+    /** Reads one value; the parser stands on its first token. */
+    public interface Decoder<T> {
+        T read(JsonParser in) throws IOException;
+    }
+
+    /** Writes one value. */
+    public interface Encoder {
+        void write(JsonGenerator out) throws IOException;
+    }
+
+    private Json() {}
+
+    /** Reads UTF-8 that holds one object and nothing else. */
+    public static <T> T readObject(byte[] bytes, int offset, int length, Decoder<T> decoder) {
+        try (JsonParser in = FACTORY.createParser(bytes, offset, length)) {
+            in.nextToken();
+            expect(in, JsonToken.START_OBJECT, "the record", "a JSON object");
+            T value = decoder.read(in);
+            if (in.nextToken() != null) {
+                throw new BadInputException("more text follows the JSON object");
+            }
+            return value;
+        } catch (StreamConstraintsException e) {
+            throw new BadInputException("JSON nested deeper than " + MAX_NESTING + " levels, or with an overlong token");
+        } catch (JsonProcessingException e) {
+            // Jackson's own message quotes the input, which may hold a client's address or a secret.
+            throw new BadInputException("malformed JSON" + (e.getLocation() == null ? "" : " at column " + e.getLocation().getColumnNr()));
+        } catch (IOException e) {
+            throw new BadInputException("not UTF-8 JSON");
+        }
+    }
+
+    public static byte[] write(Encoder encoder) {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
+        try (JsonGenerator out = FACTORY.createGenerator(bytes)) {
+            encoder.write(out);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.toByteArray();
+    }
+
+    /** Moves to the value of the object's next field that is not null, and gives its name; null at the end. */
+    public static @Nullable String nextField(JsonParser in) throws IOException {
+        String name = in.nextFieldName();
+        while (name != null && in.nextToken() == JsonToken.VALUE_NULL) {
+            name = in.nextFieldName();
+        }
+        return name;
+    }
+
+    static void expect(JsonParser in, JsonToken token, String field, String kind) {
+        if (in.currentToken() != token) {
+            throw new BadInputException(field + " must be " + kind);
+        }
+    }
+
+    static <T> List<T> objects(JsonParser in, String field, Decoder<T> element) throws IOException {
+        expect(in, JsonToken.START_ARRAY, field, "an array");
+        List<T> values = new ArrayList<>();
+        while (in.nextToken() != JsonToken.END_ARRAY) {
+            expect(in, JsonToken.START_OBJECT, field, "an array of objects");
+            values.add(element.read(in));
+        }
+        return List.copyOf(values);
+    }
+
+    static String text(JsonParser in, String field) throws IOException {
+        expect(in, JsonToken.VALUE_STRING, field, "a string");
+        return in.getText();
+    }
+
+    static double number(JsonParser in, String field) throws IOException {
+        if (!in.currentToken().isNumeric() || !Double.isFinite(in.getDoubleValue())) {
+            throw new BadInputException(field + " must be a finite number");
+        }
+        return in.getDoubleValue();
+    }
+
+    static long count(JsonParser in, String field, long max) throws IOException {
+        double value = number(in, field);
+        if (value < 0 || value > (double) max || value != Math.rint(value)) {
+            throw new BadInputException(field + " is " + value + ", not a whole number from 0 to " + max);
+        }
+        return (long) value;
+    }
+
+    static int count(JsonParser in, String field) throws IOException {
+        return (int) count(in, field, Integer.MAX_VALUE);
+    }
+
+    /** Writes a figure to six significant digits, or null if it is not finite. */
+    public static void figure(JsonGenerator out, String field, double value) throws IOException {
+        out.writeFieldName(field);
+        figure(out, value);
+    }
+
+    public static void figure(JsonGenerator out, double value) throws IOException {
+        if (!Double.isFinite(value)) {
+            out.writeNull();
+        } else if (value != 0 && Math.abs(value) < 1e-9) {
+            out.writeNumber(new BigDecimal(value, SIX_DIGITS).toString());
+        } else {
+            out.writeNumber(new BigDecimal(value, SIX_DIGITS).stripTrailingZeros());
+        }
+    }
+
+    /** Writes a time or duration to the microsecond, or nothing if it is NaN. */
+    static void seconds(JsonGenerator out, String field, double value) throws IOException {
+        if (Double.isNaN(value)) {
+            return;
+        }
+        long micros = Math.round(value * 1e6);
+        if (micros % 1_000_000 == 0) {
+            out.writeNumberField(field, micros / 1_000_000);
+        } else {
+            out.writeNumberField(field, BigDecimal.valueOf(micros, 6));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.headgate.wire;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+/**
+ * The part of a decision that a server enforces.
+ *
+ * @param classes in priority order
+ * @param exempt routes that pass the gate without taking a slot
+ */
+public record Limits(int concurrency, Discipline discipline, List<ClassLimit> classes, Map<String, Integer> routes,
+        int defaultClass, Set<String> exempt, Map<String, Integer> pools) {
+
+    public static final int MAX_CLASSES = 64;
+
+    /** The pool of a server that reports no stages. */
+    public static final String DEFAULT_POOL = "default";
+
+    public Limits {
+        if (concurrency < 1) {
+            throw new BadInputException("concurrency is " + concurrency + ", not 1 or more");
+        }
+        if (classes.isEmpty() || classes.size() > MAX_CLASSES) {
+            throw new BadInputException("there must be 1 to " + MAX_CLASSES + " classes");
+        }
+        requireClass(defaultClass, classes);
+        for (int index : routes.values()) {
+            requireClass(index, classes);
+        }
+        for (int size : pools.values()) {
+            if (size < 1) {
+                throw new BadInputException("a pool's size is " + size + ", not 1 or more");
+            }
+        }
+    }
+
+    /** One class for every route. */
+    public static Limits singleClass(int concurrency, Discipline discipline, int queueLimit, double maxWait) {
+        ClassLimit only = new ClassLimit(Double.POSITIVE_INFINITY, queueLimit, maxWait, 0);
+        return new Limits(concurrency, discipline, List.of(only), Map.of(), 0, Set.of(), Map.of());
+    }
+
+    public static Limits none() {
+        return singleClass(Integer.MAX_VALUE, Discipline.FIFO, 0, 0);
+    }
+
+    public int classOf(String route) {
+        Integer index = routes.get(route);
+        return index == null ? defaultClass : index;
+    }
+
+    public Limits withPools(Map<String, Integer> sizes) {
+        return new Limits(concurrency, discipline, classes, routes, defaultClass, exempt, sizes);
+    }
+
+    private static void requireClass(int index, List<ClassLimit> classes) {
+        if (index < 0 || index >= classes.size()) {
+            throw new BadInputException("there is no class " + index);
+        }
+    }
+}

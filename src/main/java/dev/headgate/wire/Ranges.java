@@ -1,0 +1,40 @@
+package dev.headgate.wire;
+
+/** The bounds outside which a value in an event is absurd. */
+public final class Ranges {
+    /** Characters in the name of a node, route or pool. */
+    public static final int MAX_NAME = 512;
+
+    public static final int MAX_STAGES = 64;
+
+    /** The start of the year 2200. A stamp in milliseconds lies far beyond it. */
+    private static final double MAX_TIME = 7_258_118_400.0;
+
+    private static final double MAX_DURATION = 86_400;
+
+    private Ranges() {}
+
+    static void time(String field, double value) {
+        if (!(value >= 0 && value < MAX_TIME)) {
+            throw new BadInputException(field + " is " + value + ", not epoch seconds between 1970 and 2200");
+        }
+    }
+
+    static void duration(String field, double value) {
+        if (!(value >= 0 && value <= MAX_DURATION)) {
+            throw new BadInputException(field + " is " + value + ", not between 0 and 86400 seconds");
+        }
+    }
+
+    static void optionalDuration(String field, double value) {
+        if (!Double.isNaN(value)) {
+            duration(field, value);
+        }
+    }
+
+    public static void name(String field, String value) {
+        if (value.isEmpty() || value.length() > MAX_NAME) {
+            throw new BadInputException(field + " must have 1 to " + MAX_NAME + " characters, not " + value.length());
+        }
+    }
+}

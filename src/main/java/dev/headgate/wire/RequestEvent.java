@@ -1,0 +1,66 @@
+package dev.headgate.wire;
+
+import java.util.List;
+/**
+ * One request, reported when it has ended. Times are seconds.
+ *
+ * @param waited time queued; {@code wait} in JSON
+ * @param run wall time from start to finish, or NaN if unknown
+ * @param demand time that it would take of one core, alone, or NaN if unknown
+ * @param bytes size of the response, or -1 if unknown
+ */
+public record RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run,
+        double demand, long bytes, List<Stage> stages) implements Event {
+
+    public static final String DEFAULT_ROUTE = "*";
+
+    public RequestEvent {
+        Ranges.name("node", node);
+        Ranges.time("arrival", arrival);
+        Ranges.name("route", route);
+        Ranges.duration("wait", waited);
+        Ranges.optionalDuration("run", run);
+        Ranges.optionalDuration("demand", demand);
+        if (stages.size() > Ranges.MAX_STAGES) {
+            throw new BadInputException("more than " + Ranges.MAX_STAGES + " stages");
+        }
+    }
+
+    /** A request with no size and no stages. */
+    public RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run, double demand) {
+        this(node, arrival, route, outcome, waited, run, demand, -1, List.of());
+    }
+
+    public boolean hasRun() {
+        return !Double.isNaN(run);
+    }
+
+    public boolean hasDemand() {
+        return !Double.isNaN(demand);
+    }
+
+    public double start() {
+        return arrival + waited;
+    }
+
+    /** From arrival to end. Without {@code run}, {@code demand} places the end. */
+    public double response() {
+        if (outcome.refused()) {
+            return waited;
+        }
+        return waited + (hasRun() ? run : hasDemand() ? demand : 0);
+    }
+
+    @Override
+    public double end() {
+        return arrival + response();
+    }
+
+    public RequestEvent withArrival(double time) {
+        return new RequestEvent(node, time, route, outcome, waited, run, demand, bytes, stages);
+    }
+
+    public RequestEvent withDemand(double seconds) {
+        return new RequestEvent(node, arrival, route, outcome, waited, run, seconds, bytes, stages);
+    }
+}
