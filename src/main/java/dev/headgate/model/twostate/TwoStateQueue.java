@@ -37,9 +37,14 @@ public record TwoStateQueue(double arrivalRate, double lightRate, double heavyRa
         return 1 + arrivalRate / (lightShare * switchRate);
     }
 
-    /** Whether runs last long enough to matter and a heavy one exceeds capacity: then LIFO beats FIFO. */
+    /** Whether a state outlasts enough requests for order of service to matter. */
+    public boolean comesInRuns() {
+        return arrivalRate > 4 * switchRate;
+    }
+
+    /** Whether heavy runs exceed a capacity that suffices on average: then LIFO beats FIFO. */
     public boolean transientOverload() {
-        return load() < 1 && heavyLoad() > 1 && heavyRun() >= 5 && arrivalRate > switchRate;
+        return load() < 1 && heavyLoad() > 1 && comesInRuns();
     }
 
     public double mean(ByClass figures) {

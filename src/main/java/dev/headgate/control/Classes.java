@@ -1,0 +1,118 @@
+package dev.headgate.control;
+
+import java.util.Arrays;
+import dev.headgate.model.correlated.ClassBoundaries;
+import java.util.List;
+import java.util.Map;
+import org.apache.commons.math3.util.MathArrays;
+import org.jspecify.annotations.Nullable;
+import dev.headgate.estimate.Route;
+import dev.headgate.estimate.Routes;
+import java.util.TreeMap;
+/**
+ * The priority class of each route: critical routes first, then by rising demand, then sheddable routes.
+ *
+ * @param boundaries between the classes that are ordered by demand
+ * @param routes every route whose cost is known, and every pinned one
+ */
+record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, int defaultClass) {
+    private static final double GROUPS_PER_OCTAVE = 3;
+
+    /** Classes matter when the server is nearly full, so they are cut for that load whatever it is now. */
+    private static final double DESIGN_LOAD = 0.8;
+
+    private static final double VARIANCE_WEIGHT = 0.05;
+
+    /** A route keeps its class until its demand is this far beyond the boundary. */
+    private static final double HYSTERESIS = 1.15;
+
+    /** Routes of about the same demand. */
+    private static final class Group {
+        double requests;
+        double work;
+        double least = Double.POSITIVE_INFINITY;
+        double most;
+    }
+
+    static Classes single(Pins pins, Routes table) {
+        return new Classes(pins, List.of(), Map.of(), 0).refreshed(table);
+    }
+
+    /** The cut of Ghosh and Squillante's classes that is best for the mean and variance of response. */
+    static Classes cut(Pins pins, Routes table, int most) {
+        TreeMap<Long, Group> byCost = new TreeMap<>();
+        for (Route route : table.named()) {
+            if (route.known() && route.offered() > 0 && !pins.holds(route.name())) {
+                double demand = Math.max(route.meanDemand(), 1e-6);
+                Group group = byCost.computeIfAbsent(Math.round(GROUPS_PER_OCTAVE * Math.log(demand) / Math.log(2)), key -> new Group());
+                group.requests += route.offered();
+                group.work += route.offered() * demand;
+                group.least = Math.min(group.least, demand);
+                group.most = Math.max(group.most, demand);
+            }
+        }
+        List<Group> groups = List.copyOf(byCost.values());
+        if (groups.size() < 2) {
+            return single(pins, table);
+        }
+        double[] shares = MathArrays.normalizeArray(groups.stream().mapToDouble(group -> group.requests).toArray(), 1);
+        double[] loads = MathArrays.normalizeArray(groups.stream().mapToDouble(group -> group.work).toArray(), DESIGN_LOAD);
+        int[] ends = new ClassBoundaries(shares, loads, VARIANCE_WEIGHT).best(most);
+        List<Double> boundaries = Arrays.stream(ends, 0, ends.length - 1)
+                .mapToObj(end -> Math.sqrt(groups.get(end - 1).most * groups.get(end).least))
+                .toList();
+        return new Classes(pins, boundaries, Map.of(), 0).refreshed(table);
+    }
+
+    int count() {
+        return firstByCost() + boundaries.size() + 1 + (pins.sheddable().isEmpty() ? 0 : 1);
+    }
+
+    int of(String route) {
+        return routes.getOrDefault(route, defaultClass);
+    }
+
+    /** The critical class has none by demand, so its boundary is 0. */
+    double maxDemand(int index) {
+        int byCost = index - firstByCost();
+        return byCost < 0 ? 0 : byCost < boundaries.size() ? boundaries.get(byCost) : Double.POSITIVE_INFINITY;
+    }
+
+    /** The same boundaries, with routes that are new or whose cost has changed put in their place. */
+    Classes refreshed(Routes table) {
+        Map<String, Integer> placed = new TreeMap<>();
+        double rareWork = 0;
+        double rare = 0;
+        for (Route route : table.named()) {
+            if (route.known()) {
+                placed.put(route.name(), place(route.meanDemand(), routes.get(route.name())));
+                rareWork += route.meanDemand();
+                rare++;
+            }
+        }
+        pins.critical().forEach(route -> placed.put(route, 0));
+        pins.sheddable().forEach(route -> placed.put(route, count() - 1));
+        // A route never seen is one more route, not one more request: it gets the class of the average route.
+        int unseen = place(rare == 0 ? 0 : rareWork / rare, routes.isEmpty() ? null : defaultClass);
+        return unseen == defaultClass && placed.equals(routes) ? this : new Classes(pins, boundaries, placed, unseen);
+    }
+
+    private int place(double demand, @Nullable Integer last) {
+        if (last != null && byDemand(demand / HYSTERESIS) <= last && last <= byDemand(demand * HYSTERESIS)) {
+            return last;
+        }
+        return byDemand(demand);
+    }
+
+    private int byDemand(double demand) {
+        int index = 0;
+        while (index < boundaries.size() && demand > boundaries.get(index)) {
+            index++;
+        }
+        return firstByCost() + index;
+    }
+
+    private int firstByCost() {
+        return pins.critical().isEmpty() ? 0 : 1;
+    }
+}

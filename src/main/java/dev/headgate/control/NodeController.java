@@ -1,0 +1,200 @@
+package dev.headgate.control;
+
+import dev.headgate.estimate.Arrivals;
+import dev.headgate.estimate.Capacity;
+import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Discipline;
+import dev.headgate.wire.Estimates;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.Limits;
+import java.util.List;
+import java.util.Map;
+import dev.headgate.estimate.NodeEstimator;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import dev.headgate.wire.Prediction;
+import dev.headgate.wire.RequestEvent;
+import dev.headgate.simulate.Score;
+import dev.headgate.estimate.Shift;
+import dev.headgate.model.twostate.TwoStateQueue;
+/** The whole core for one node: events in, decisions out. Not thread-safe. */
+public final class NodeController {
+    /** Seconds between decisions. */
+    public static final double INTERVAL = 1;
+
+    public static final double LEASE = 10;
+
+    private static final int WARM_REQUESTS = 40;
+    private static final int FEWEST_REPLAYED = 10;
+    private static final int WARMING_CONCURRENCY = 1000;
+    private static final int OPEN_CONCURRENCY = 256;
+
+    /** A plan is reviewed when this share of the replayed requests is new, within these bounds in seconds. */
+    private static final double NEW_SHARE = 0.08;
+
+    private static final double LONGEST_REVIEW = 15;
+
+    private final String node;
+    private final ControlSettings settings;
+    private final NodeEstimator estimator;
+    private final Planner planner;
+    private final TailModel tail;
+    private Planner.@Nullable Choice choice;
+    private Limits limits;
+    private Optional<TwoStateQueue> twoState = Optional.empty();
+    private Prediction replayed = Prediction.UNKNOWN;
+    private double idleResponse;
+    private double reviewedAt;
+    private long reviewedRequests;
+    private int reviewedConcurrency;
+    private double reviewedSlots;
+    private String cause = "there is enough data";
+
+    public NodeController(String node, ControlSettings settings, Background background) {
+        this.node = node;
+        this.settings = settings;
+        estimator = new NodeEstimator(settings.cores(), settings.lateness(), settings.objective().seconds());
+        planner = new Planner(settings, estimator);
+        tail = new TailModel(background);
+        limits = generous();
+    }
+
+    public void accept(Event event) {
+        if (!(event instanceof RequestEvent request && settings.pins().exempt().contains(request.route()))) {
+            estimator.accept(event);
+        }
+    }
+
+    public NodeEstimator estimator() {
+        return estimator;
+    }
+
+    /** Brings the estimates up to this time of the node's clock and decides nothing, as when reading a backlog. */
+    public void advance(double clock) {
+        Shift shift = estimator.advance(clock);
+        if (shift != null) {
+            cause = Reason.cause(shift);
+            reviewedAt = Double.NEGATIVE_INFINITY;
+            twoState = Optional.empty();
+        }
+    }
+
+    /** The decision at this time of the node's clock. */
+    public Decision decide(double clock) {
+        advance(clock);
+        Diagnosis diagnosis = Diagnosis.of(estimator.window(), estimator.thinning(), estimator.capacity().cores()).with(twoState);
+        Limits before = limits;
+        String change = "";
+        if (estimator.answered() >= WARM_REQUESTS && estimator.window().size() >= FEWEST_REPLAYED && reviewDue(clock)) {
+            diagnosis = diagnosis.fitTwoState(estimator.window());
+            review(clock, diagnosis);
+            change = Reason.change(before, limits, cause);
+            cause = "the traffic drifted";
+        }
+        Estimates estimates = diagnosis.estimates(0);
+        if (choice == null) {
+            limits = generous();
+            return new Decision(node, clock, LEASE, Decision.State.WARMING, settings.enforce(), limits, estimates,
+                    Prediction.UNKNOWN, Reason.warming(estimator.answered(), WARM_REQUESTS));
+        }
+        TailModel.Figures figures = tail.figures(estimator.window(), diagnosis, clock, settings.objective().seconds());
+        double closedForm = diagnosis.usable() ? diagnosis.queue(diagnosis.scale(0).variability()).meanResponse() : Double.NaN;
+        Prediction prediction = new Prediction(replayed.meanResponse(), replayed.p99Response(), replayed.missed(), closedForm,
+                figures.tailProbability(), figures.effectiveLoad());
+        return new Decision(node, clock, LEASE, Decision.State.CONTROLLING, settings.enforce(), limits, estimates, prediction,
+                Reason.of(estimates, estimator.capacity(), limits, prediction, settings.objective(), idleResponse, change));
+    }
+
+    /** What the present limits would give if requests came this many times as fast. */
+    public Prediction whatIf(double factor) {
+        if (choice == null || estimator.window().size() < FEWEST_REPLAYED) {
+            return Prediction.UNKNOWN;
+        }
+        return predict(replay().spedUp(factor).score(limits));
+    }
+
+    private boolean reviewDue(double clock) {
+        if (choice == null || clock - reviewedAt >= LONGEST_REVIEW) {
+            return true;
+        }
+        double slots = estimator.capacity().slots();
+        int wanted = concurrency(choice.plan().concurrency(slots));
+        boolean known = estimator.capacity().knowledge() != Capacity.Knowledge.NONE;
+        if (Math.abs(wanted - reviewedConcurrency) > reviewedConcurrency / 10 || (known && slots != reviewedSlots)) {
+            cause = Reason.cause(Shift.CAPACITY);
+            return true;
+        }
+        if (estimator.measured().missed() > 2 * replayed.missed() + 0.05 && clock - reviewedAt >= 2 * INTERVAL) {
+            cause = "more was missed than predicted";
+            return true;
+        }
+        int replayable = Math.min(estimator.window().size(), Arrivals.REPLAYED);
+        long fresh = estimator.window().added() - reviewedRequests;
+        return fresh > replayable / 4 && replayable < Arrivals.REPLAYED || (fresh > NEW_SHARE * replayable && clock - reviewedAt >= 5 * INTERVAL);
+    }
+
+    private void review(double clock, Diagnosis diagnosis) {
+        Replay replay = replay();
+        Planner.Choice last = choice;
+        Planner.Choice next = planner.choose(last, replay, diagnosis, this::concurrency);
+        if (last != null && !last.plan().equals(next.plan()) && Double.isFinite(reviewedAt)) {
+            cause = next.plan().caution() == Plan.PATIENT ? "the traffic is calm" : "replay misses fewer that way";
+        }
+        replayed = predict(next.score());
+        // The responses of a replay are too many to keep for every node.
+        choice = new Planner.Choice(next.plan(), next.classes(), next.limits(), Score.of(List.of(), 0));
+        twoState = diagnosis.twoState();
+        idleResponse = replay.idleResponse();
+        limits = settings.bounds().apply(next.limits().withPools(pools(next.limits().concurrency())));
+        reviewedAt = clock;
+        reviewedRequests = estimator.window().added();
+        reviewedSlots = replay.slots();
+        reviewedConcurrency = concurrency(next.plan().concurrency(replay.slots()));
+    }
+
+    private Replay replay() {
+        return Replay.of(estimator, Arrivals.REPLAYED, settings.objective());
+    }
+
+    private static Prediction predict(Score score) {
+        return new Prediction(score.meanResponse(), score.quantile(0.99), score.missed(), Double.NaN, Double.NaN, Double.NaN);
+    }
+
+    /** The concurrency that a plan asks for is trusted only as far as the capacity behind it is. */
+    private int concurrency(int planned) {
+        Capacity capacity = estimator.capacity();
+        // Little's law: what would run at once if nothing waited and runs stayed as long as they are.
+        double offered = estimator.window().arrivalRate() * estimator.thinning() * estimator.measured().meanRun();
+        double unhindered = Double.isNaN(offered) ? 0 : offered + 3 * Math.sqrt(offered);
+        boolean healthy = estimator.measured().missed() < 0.01;
+        double allowed = switch (capacity.knowledge()) {
+            case KNOWN -> planned;
+            case SUSPECTED -> healthy ? Math.max(planned, unhindered) : planned;
+            case PROBING -> Math.max(2 * capacity.slots(), Math.min(unhindered, 6 * capacity.slots()));
+            case NONE -> open(OPEN_CONCURRENCY);
+        };
+        return (int) Math.min(Math.ceil(allowed), 1e6);
+    }
+
+    /** Far more than has ever run at once, in coarse steps. */
+    private int open(int least) {
+        return Math.max(least, 8 * Integer.highestOneBit((int) Math.min(estimator.capacity().slots(), 1e5)));
+    }
+
+    private Map<String, Integer> pools(int concurrency) {
+        Capacity capacity = estimator.capacity();
+        int count = estimator.journeys().pools().size();
+        int derived = Math.max(Math.min(concurrency, 2 * Integer.highestOneBit((int) (2 * capacity.slots() + 1))), 2 * count);
+        int budget = settings.threadBudget() > 0 ? settings.threadBudget() : derived;
+        Map<String, Integer> split = PoolPlanner.split(estimator.journeys(), capacity.cores(), budget, limits.pools());
+        return split.isEmpty() ? Map.of(Limits.DEFAULT_POOL, concurrency) : split;
+    }
+
+    private Limits generous() {
+        int concurrency = Double.isNaN(settings.cores()) ? open(WARMING_CONCURRENCY) : (int) Math.ceil(16 * settings.cores());
+        ClassLimit all = new ClassLimit(Double.POSITIVE_INFINITY, 10 * WARMING_CONCURRENCY, Math.max(LEASE, 10 * settings.objective().seconds()), 0);
+        return settings.bounds().apply(new Limits(concurrency, Discipline.FIFO, List.of(all), Map.of(), 0, settings.pins().exempt(),
+                Map.of(Limits.DEFAULT_POOL, concurrency)));
+    }
+}

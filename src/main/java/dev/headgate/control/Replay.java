@@ -1,0 +1,47 @@
+package dev.headgate.control;
+
+import dev.headgate.simulate.GateAdmission;
+import dev.headgate.wire.Limits;
+import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.simulate.Score;
+import dev.headgate.simulate.Server;
+import dev.headgate.simulate.Trace;
+/**
+ * The newest offered requests, ready to be played through a gate into a model of the server.
+ *
+ * @param trace its demands are the runs that the requests would have on an idle server
+ * @param slots requests that the server works on at once at full speed
+ */
+record Replay(Trace trace, double slots, Objective objective) {
+
+    static Replay of(NodeEstimator estimator, int most, Objective objective) {
+        int count = Math.min(estimator.window().size(), most);
+        Trace trace = new Trace(estimator.window().arrivals(count), estimator.arrivals().works(count), estimator.arrivals().routes(count));
+        return new Replay(trace.spedUp(estimator.thinning()), estimator.capacity().slots(), objective);
+    }
+
+    Replay spedUp(double factor) {
+        return new Replay(trace.spedUp(factor), slots, objective);
+    }
+
+    Score score(Limits limits) {
+        return Score.of(new Server(slots, Server.CONTENTION, new GateAdmission(limits)).play(trace), objective.seconds());
+    }
+
+    /** In requests: those missed, a charge for work wasted, and a heavy one for breaking the objective. */
+    double cost(Score score) {
+        double waste = 0.3 * score.workLost() * score.requests();
+        if (objective.mean()) {
+            double excess = Math.max(0, score.meanResponse() / objective.seconds() - 1);
+            return score.refused() + (excess > 0 ? excess : 0) * score.requests();
+        }
+        // Half the allowance is kept for traffic that the window has not shown.
+        double excess = Math.max(0, score.avoidablyLate() - (1 - objective.percentile()) / 2);
+        return score.refused() + score.late() + waste + 3 * excess * score.requests();
+    }
+
+    /** What the objective's figure would be on an idle server. */
+    double idleResponse() {
+        return objective.of(trace.demands());
+    }
+}

@@ -1,0 +1,193 @@
+package dev.headgate.estimate;
+
+import dev.headgate.wire.Event;
+import dev.headgate.wire.Heartbeat;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+/**
+ * All that is known of one node, as a pure function of its events and of the times to which it is advanced.
+ *
+ * <p>Events pass three marks. Up to the <i>watermark</i> all are taken to have come. Up to the <i>settled</i> time
+ * their overlap is known, so their demand can be recovered. Up to the <i>frontier</i> they are in the window, in
+ * order of arrival. Every stage sorts, so the order of delivery within the lateness bound changes nothing.
+ */
+public final class NodeEstimator {
+    public static final int WINDOW_REQUESTS = 50_000;
+    public static final double WINDOW_SECONDS = 600;
+
+    private static final double LONGEST_SETTLING = 1;
+    private static final double OVERLAP_SECONDS = 30;
+    private static final int OVERLAP_STEPS = 20_000;
+
+    /** Routes' shares are counted over about this many requests. */
+    private static final double ROUTE_MEMORY = 4000;
+
+    private final double lateness;
+    private final Window window = new Window(WINDOW_REQUESTS, WINDOW_SECONDS);
+    private final ShiftDetector shifts = new ShiftDetector(window);
+    private final Arrivals arrivals = new Arrivals(window);
+    private final Overlap overlap = new Overlap(Double.POSITIVE_INFINITY);
+    private final Settling settling = new Settling(overlap);
+    private final Routes routes = new Routes();
+    private final Journeys journeys = new Journeys();
+    private final Capacity capacity;
+    private final Measured measured;
+    private double heartbeat = Double.NEGATIVE_INFINITY;
+    private double watermark = Double.NEGATIVE_INFINITY;
+    private double knee = Double.POSITIVE_INFINITY;
+    private double reported;
+    private double dropped;
+    private long answered;
+    private long late;
+
+    /** {@code cores} may be NaN; {@code objective} only sorts measured responses into timely and late. */
+    public NodeEstimator(double cores, double lateness, double objective) {
+        this.lateness = lateness;
+        capacity = new Capacity(cores);
+        measured = new Measured(objective);
+    }
+
+    public void accept(Event event) {
+        if (event instanceof RequestEvent request) {
+            Sample sample = new Sample(request);
+            late += sample.end < watermark ? 1 : 0;
+            // A record from long ago, such as a redelivered one, says nothing of the traffic now.
+            if (sample.end > watermark - OVERLAP_SECONDS) {
+                settling.add(sample);
+            }
+        } else if (event instanceof Heartbeat beat && beat.time() > heartbeat) {
+            heartbeat = beat.time();
+            dropped += (double) beat.dropped();
+            settling.add(beat);
+        }
+    }
+
+    /** Brings the estimates up to this time of the node's clock. Says why, if the window was cut. */
+    public @Nullable Shift advance(double clock) {
+        double last = watermark;
+        watermark = Math.max(last, Math.max(clock - lateness, Math.min(heartbeat, clock)));
+        if (watermark == last) {
+            return null;
+        }
+        measured.fade(Math.min(watermark - last, OVERLAP_SECONDS));
+        double time = watermark - (Double.isNaN(measured.longRun()) ? 0 : Math.min(measured.longRun(), LONGEST_SETTLING));
+        List<Sample> samples = settling.settle(time, watermark, this::note);
+        capacity.observe(samples, overlap, settling.peak());
+        boolean recalibrated = recover(samples);
+        overlap.forget(Math.min(capacity.oldestNeeded(), time - OVERLAP_SECONDS), OVERLAP_STEPS + 2 * samples.size());
+        double faded = Math.exp(-samples.size() / ROUTE_MEMORY);
+        reported = reported * faded + samples.size();
+        dropped *= faded;
+        double frontier = window.end();
+        arrivals.release(samples, time, Double.isNaN(measured.p99Response()) ? 0 : measured.p99Response());
+        if (recalibrated && window.size() > 0 && !Double.isNaN(frontier)) {
+            shifts.cutAt(frontier);
+        }
+        Shift shift = recalibrated ? Shift.CAPACITY : shifts.check();
+        routes.fade(shift == null ? faded : 0.25);
+        return shift;
+    }
+
+    private void note(Sample sample) {
+        sample.route = routes.of(sample.event.route());
+        sample.route.offered++;
+        sample.route.refused += sample.event.outcome().refused() ? 1 : 0;
+        measured.add(sample);
+    }
+
+    /** Gives each request its work and demand. True if a new knee has made earlier ones wrong. */
+    private boolean recover(List<Sample> samples) {
+        boolean moved = capacity.knee() != knee;
+        double before = moved ? totalWork(samples) : 0;
+        knee = capacity.knee();
+        overlap.setCapacity(knee);
+        double factor = before > 0 ? totalWork(samples) / before : 1;
+        boolean recalibrated = answered > 0 && Math.abs(Math.log(factor)) > 0.15;
+        if (recalibrated) {
+            routes.rescale(factor, samples.stream().anyMatch(sample -> sample.event.hasDemand()) ? 1 : factor);
+            arrivals.rescale(factor);
+        }
+        double work = 0;
+        double demand = 0;
+        for (Sample sample : samples) {
+            if (sample.typical() || (sample.event.hasDemand() && sample.event.outcome() == Outcome.ERROR)) {
+                measure(sample);
+            }
+            if (sample.typical()) {
+                routes.learn(sample);
+                journeys.add(sample);
+                work += sample.work;
+                demand += sample.demand;
+                answered++;
+            }
+        }
+        capacity.recovered(work, demand);
+        for (Sample sample : samples) {
+            if (!sample.typical() && sample.work == 0) {
+                impute(sample);
+            }
+        }
+        return recalibrated;
+    }
+
+    private double totalWork(List<Sample> samples) {
+        return samples.stream().filter(Sample::ran).mapToDouble(sample -> overlap.work(sample.event.start(), sample.end)).sum();
+    }
+
+    private void measure(Sample sample) {
+        RequestEvent event = sample.event;
+        double recovered = event.hasRun() ? overlap.work(event.start(), sample.end) : 0;
+        sample.demand = event.hasDemand() ? event.demand() : recovered;
+        sample.work = Math.max(recovered, sample.demand);
+    }
+
+    /** A refused request is offered load too. Its own demand, if the source knows it, is better than its route's. */
+    private void impute(Sample sample) {
+        routes.impute(sample);
+        if (sample.event.demand() > 0) {
+            sample.work = sample.demand > 0 ? sample.work * sample.event.demand() / sample.demand : sample.event.demand();
+            sample.demand = sample.event.demand();
+        }
+    }
+
+    public Window window() {
+        return window;
+    }
+
+    public Arrivals arrivals() {
+        return arrivals;
+    }
+
+    public Routes routes() {
+        return routes;
+    }
+
+    public Journeys journeys() {
+        return journeys;
+    }
+
+    public Capacity capacity() {
+        return capacity;
+    }
+
+    public Measured measured() {
+        return measured;
+    }
+
+    /** Requests for each one reported: above 1 while the server drops events. */
+    public double thinning() {
+        return reported == 0 ? 1 : 1 + dropped / reported;
+    }
+
+    /** Requests so far that have shown their cost. */
+    public long answered() {
+        return answered;
+    }
+
+    /** Events so far that came after the watermark had passed them. */
+    public long late() {
+        return late;
+    }
+}

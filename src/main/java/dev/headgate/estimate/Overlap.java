@@ -1,0 +1,101 @@
+package dev.headgate.estimate;
+
+import java.util.Arrays;
+/** How many requests were running at each moment of the recent past: a step function. */
+public final class Overlap {
+    private static final int MIN_STEPS = 256;
+
+    private double[] times = new double[MIN_STEPS];
+    private int[] counts = new int[MIN_STEPS];
+
+    /** The integral of min(1, capacity / count) up to each step. */
+    private double[] served = new double[MIN_STEPS];
+
+    private int size;
+    private double capacity;
+
+    public Overlap(double capacity) {
+        this.capacity = capacity;
+    }
+
+    /** From this time on, which must not go back, so many are running. */
+    public void step(double time, int count) {
+        if (size == times.length) {
+            resize(0, 2 * size);
+        }
+        times[size] = time;
+        counts[size] = count;
+        served[size] = size == 0 ? 0 : servedBy(size - 1, time);
+        size++;
+    }
+
+    /** Frees the steps before this time, and the oldest of any beyond {@code most}. */
+    public void forget(double time, int most) {
+        int from = size == 0 ? 0 : Math.max(stepAt(time), size - most);
+        if (from > size / 2) {
+            resize(from, Math.max(MIN_STEPS, Math.min(times.length, 8 * (size - from))));
+        }
+    }
+
+    private void resize(int from, int length) {
+        size -= from;
+        times = Arrays.copyOfRange(times, from, from + length);
+        counts = Arrays.copyOfRange(counts, from, from + length);
+        served = Arrays.copyOfRange(served, from, from + length);
+    }
+
+    void setCapacity(double slots) {
+        if (slots != capacity) {
+            capacity = slots;
+            for (int i = 1; i < size; i++) {
+                served[i] = servedBy(i - 1, times[i]);
+            }
+        }
+    }
+
+    /** The service that a request running through this interval got. Before the first step, the mean pace holds. */
+    public double work(double start, double end) {
+        double from = size == 0 ? end : Math.max(start, times[0]);
+        if (from >= end) {
+            return end - start;
+        }
+        double known = servedBy(stepAt(end), end) - servedBy(stepAt(from), from);
+        return Math.max(0, known) * (end - start) / (end - from);
+    }
+
+    /** Receives a stretch of time during which so many were running. */
+    interface Stretch {
+        void accept(double seconds, int count);
+    }
+
+    /** Walks the known part of an interval. A request that ran there counts, even if it was not yet known. */
+    void walk(double start, double end, Stretch stretch) {
+        for (int i = size == 0 ? 0 : stepAt(start); i < size && times[i] < end; i++) {
+            double seconds = (i + 1 == size ? end : Math.min(end, times[i + 1])) - Math.max(start, times[i]);
+            stretch.accept(seconds, Math.max(1, counts[i]));
+        }
+    }
+
+    private double servedBy(int step, double time) {
+        return served[step] + (time - times[step]) * (counts[step] <= capacity ? 1 : capacity / counts[step]);
+    }
+
+    /** Searches from the newest step, near which most questions fall. */
+    private int stepAt(double time) {
+        int low = size - 1;
+        int high = size;
+        for (int reach = 4; low > 0 && times[low] > time; reach *= 4) {
+            high = low;
+            low = Math.max(0, low - reach);
+        }
+        while (high - low > 1) {
+            int middle = (low + high) >>> 1;
+            if (times[middle] <= time) {
+                low = middle;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
+    }
+}

@@ -1,0 +1,110 @@
+package dev.headgate.estimate;
+
+import java.util.Arrays;
+import java.util.stream.IntStream;
+/** What one kind of request costs, and how often it comes. */
+public final class Route {
+    private static final int KEPT = 16;
+    private static final int MEMORY = 256;
+
+    private final String name;
+
+    /** Demand and work of the newest answers, in pairs: refused requests borrow from them in turn. */
+    private float[] kept = new float[2];
+
+    private int answers;
+    private int borrowed;
+    private int weight;
+    private double demand;
+    private double work;
+    private double square;
+    double offered;
+    double refused;
+
+    Route(String name) {
+        this.name = name;
+    }
+
+    public String name() {
+        return name;
+    }
+
+    /** Whether any request has shown its cost. */
+    public boolean known() {
+        return weight > 0;
+    }
+
+    public double meanDemand() {
+        return demand;
+    }
+
+    /** The mean run on an idle server. */
+    public double meanWork() {
+        return work;
+    }
+
+    /** The standard error of the mean demand, as a share of it. */
+    public double uncertainty() {
+        return weight < 2 || demand == 0 ? 1 : Math.sqrt(Math.max(0, square / (demand * demand) - 1) / (weight - 1));
+    }
+
+    /** A count of recent requests, in which older ones weigh less. */
+    public double offered() {
+        return offered;
+    }
+
+    /** Likewise, of those refused. */
+    public double refused() {
+        return refused;
+    }
+
+    void learn(Sample sample) {
+        int slot = 2 * (answers++ % KEPT);
+        kept = slot < kept.length ? kept : Arrays.copyOf(kept, 2 * kept.length);
+        kept[slot] = (float) sample.demand;
+        kept[slot + 1] = (float) sample.work;
+        // One freak request may move a settled mean by a few percent, and no more.
+        double trim = weight >= KEPT && sample.demand > 20 * demand && demand > 0 ? 20 * demand / sample.demand : 1;
+        weight = Math.min(MEMORY, weight + 1);
+        demand += (trim * sample.demand - demand) / weight;
+        work += (trim * sample.work - work) / weight;
+        square += (Math.pow(trim * sample.demand, 2) - square) / weight;
+        if (answers % KEPT == 0) {
+            answers = KEPT;
+            followStep();
+        }
+    }
+
+    /** Forgets the past if nearly all the newest answers lie far to one side of the mean. */
+    private void followStep() {
+        int above = 0;
+        int below = 0;
+        for (int i = 0; i < KEPT; i++) {
+            above += kept[2 * i + 1] > 1.3 * work ? 1 : 0;
+            below += kept[2 * i + 1] < work / 2.5 ? 1 : 0;
+        }
+        if (above >= KEPT - 3 || below == KEPT) {
+            demand = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i]).average().orElseThrow();
+            square = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i] * kept[2 * i]).average().orElseThrow();
+            work = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i + 1]).average().orElseThrow();
+            weight = KEPT;
+        }
+    }
+
+    void lend(Sample sample) {
+        borrowed = (borrowed + 1) % Math.min(answers, KEPT);
+        sample.demand = kept[2 * borrowed];
+        sample.work = kept[2 * borrowed + 1];
+    }
+
+    /** Corrects costs that were recovered with a wrong capacity, and lets new answers soon outweigh them. */
+    void rescale(double workFactor, double demandFactor) {
+        work *= workFactor;
+        demand *= demandFactor;
+        square *= demandFactor * demandFactor;
+        weight = Math.min(weight, 2);
+        answers = Math.min(answers, 1);
+        kept[0] = (float) demand;
+        kept[1] = (float) work;
+    }
+}

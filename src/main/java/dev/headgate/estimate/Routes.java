@@ -1,0 +1,66 @@
+package dev.headgate.estimate;
+
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import dev.headgate.wire.RequestEvent;
+import java.util.stream.Stream;
+/** The routes of one node. Beyond the cap, new routes share one entry until rare ones have made room. */
+public final class Routes {
+    public static final int MAX_ROUTES = 1000;
+
+    private final Map<String, Route> byName = new LinkedHashMap<>();
+    private final Route others = new Route(RequestEvent.DEFAULT_ROUTE);
+    private final Route all = new Route(RequestEvent.DEFAULT_ROUTE);
+
+    Routes() {}
+
+    Route of(String name) {
+        Route route = byName.get(name);
+        return route != null ? route : byName.size() < MAX_ROUTES ? byName.computeIfAbsent(name, Route::new) : others;
+    }
+
+    /** In the order first seen. */
+    public Collection<Route> named() {
+        return Collections.unmodifiableCollection(byName.values());
+    }
+
+    /** All answered requests together. */
+    public Route all() {
+        return all;
+    }
+
+    void learn(Sample sample) {
+        sample.route().learn(sample);
+        all.learn(sample);
+    }
+
+    /** Gives a request that did not run the cost of one that did. */
+    void impute(Sample sample) {
+        if (sample.route().known()) {
+            sample.route().lend(sample);
+        } else if (all.known()) {
+            all.lend(sample);
+        }
+    }
+
+    void fade(double kept) {
+        for (Route route : byName.values()) {
+            route.offered *= kept;
+            route.refused *= kept;
+        }
+        if (byName.size() == MAX_ROUTES) {
+            byName.values().stream()
+                    .sorted(Comparator.comparingDouble(Route::offered))
+                    .limit(MAX_ROUTES / 50)
+                    .toList()
+                    .forEach(route -> byName.remove(route.name()));
+        }
+    }
+
+    void rescale(double workFactor, double demandFactor) {
+        Stream.concat(byName.values().stream(), Stream.of(others, all)).forEach(route -> route.rescale(workFactor, demandFactor));
+    }
+}

@@ -1,0 +1,8 @@
+package dev.headgate.estimate;
+
+/** Why the window was cut. */
+public enum Shift {
+    RATE,
+    DEMAND,
+    CAPACITY
+}
