@@ -171,7 +171,7 @@ public final class NodeController {
         double allowed = switch (capacity.knowledge()) {
             case KNOWN -> planned;
             case SUSPECTED -> healthy ? Math.max(planned, unhindered) : planned;
-            case PROBING -> Math.max(2 * capacity.slots(), Math.min(unhindered, 6 * capacity.slots()));
+            case PROBING -> planned * capacity.probeFactor();
             case NONE -> open(OPEN_CONCURRENCY);
         };
         return (int) Math.min(Math.ceil(allowed), 1e6);

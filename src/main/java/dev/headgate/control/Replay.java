@@ -14,9 +14,16 @@ import dev.headgate.simulate.Trace;
  */
 record Replay(Trace trace, double slots, Objective objective) {
 
+    private static final int REPEATED_REQUESTS = 2000;
+    private static final double REPEATED_OBJECTIVES = 8;
+
     static Replay of(NodeEstimator estimator, int most, Objective objective) {
         int count = Math.min(estimator.window().size(), most);
         Trace trace = new Trace(estimator.window().arrivals(count), estimator.arrivals().works(count), estimator.arrivals().routes(count));
+        // A window that was just cut is too short for a backlog to build in, so it is played several times over.
+        while (2 * trace.size() <= REPEATED_REQUESTS && trace.arrivalRate() > trace.size() / (REPEATED_OBJECTIVES * objective.seconds())) {
+            trace = trace.then(trace);
+        }
         return new Replay(trace.spedUp(estimator.thinning()), estimator.capacity().slots(), objective);
     }
 

@@ -1,22 +1,40 @@
 package dev.headgate.estimate;
 
+import java.util.function.Predicate;
+import org.apache.commons.math3.stat.StatUtils;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
-/** How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit. */
+/**
+ * How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit.
+ *
+ * <p>The newest requests at each level of overlap are kept, so a burst is compared with the calm before it. A knee
+ * stands until they speak against it, so a gate that holds the overlap constant for an hour changes nothing. A slower
+ * dependency also lengthens runs while the overlap rises; so a knee is only suspected until requests of one moment
+ * show it among themselves, or a full gate has tested it.
+ */
 public final class Capacity {
-    private static final int SMALLEST_BATCH = 20;
-    private static final int BATCH = 50;
-    private static final int MOST_SAMPLES = 150;
-    private static final int PROBE_BATCHES = 5;
+    private static final int SMALLEST_BATCH = 8;
+    private static final int LARGEST_BATCH = 150;
+    private static final int KEPT_PER_LEVEL = 40;
+
+    /** Without a measured demand each request says far less. */
+    private static final int KEPT_PER_LEVEL_UNMEASURED = 250;
+
+    private static final int FIRST_TEST = 6;
+    private static final int KEPT_SERIALS = 2500;
+    private static final int PROBE_BATCHES = 4;
+    private static final int CONFIRMATIONS = 3;
 
     /** Work this many times the demand means that requests block. */
     private static final double BLOCKING = 1.3;
 
     /** What is known of the knee. */
     public enum Knowledge {
-        /** Requests have never been seen to slow each other. */
+        /** Requests have not been seen to slow each other. */
         NONE,
-        /** They seem to, on little evidence. */
+        /** They seem to. */
         SUSPECTED,
         KNOWN,
         /** Runs changed while the gate was full: only letting more in can tell a slow dependency from lost capacity. */
@@ -24,17 +42,22 @@ public final class Capacity {
     }
 
     private final double cores;
-    private final KneeEvidence evidence = new KneeEvidence();
-    private final List<Sample> batch = new ArrayList<>();
+    private final Deque<Pace> kept = new ArrayDeque<>();
+    private final List<Pace> batch = new ArrayList<>();
+    private LevelWatch watch = new LevelWatch();
+    private long serial;
+    private int waited;
     private double knee = Double.POSITIVE_INFINITY;
     private double expected = Double.NaN;
     private double peak = 1;
-    private double recentPeak = 1;
+    private double lastPeak = 1;
     private double work;
     private double demand;
-    private int sinceFull = Integer.MAX_VALUE / 2;
-    private int sinceProbe = Integer.MAX_VALUE / 2;
-    private int probeInterval = PROBE_BATCHES;
+    private int confirmations;
+    private int probing;
+    private int testing;
+    private int untested;
+    private int testInterval = FIRST_TEST;
 
     /** {@code cores} is the operator's figure, or NaN. */
     Capacity(double cores) {
@@ -42,13 +65,13 @@ public final class Capacity {
     }
 
     public Knowledge knowledge() {
-        if (given() && !blocking()) {
+        if (given()) {
             return Knowledge.KNOWN;
         }
-        if (Double.isFinite(evidence.highest())) {
-            return evidence.certain() || given() ? Knowledge.KNOWN : Knowledge.SUSPECTED;
+        if (probing > 0 || testing > 0) {
+            return Knowledge.PROBING;
         }
-        return given() ? Knowledge.KNOWN : sinceProbe < PROBE_BATCHES ? Knowledge.PROBING : Knowledge.NONE;
+        return Double.isInfinite(knee) ? Knowledge.NONE : confirmations >= CONFIRMATIONS ? Knowledge.KNOWN : Knowledge.SUSPECTED;
     }
 
     /** Requests at once at full speed. Where no knee has been seen, the most that have run at once. */
@@ -58,12 +81,12 @@ public final class Capacity {
 
     /** The slots in terms of demand, which leaves out time blocked. */
     public double cores() {
-        return given() ? cores : blocking() ? slots() * demand / work : slots();
+        return given() ? cores : blocking() && Double.isFinite(knee) ? knee * demand / work : slots();
     }
 
-    /** The most that have run at once in the last few seconds. */
-    public double recentPeak() {
-        return recentPeak;
+    /** How many times the usual concurrency a probe needs: enough to make up for runs that have grown longer. */
+    public double probeFactor() {
+        return probing > 0 && knee > expected ? Math.max(2, Math.min(knee / expected, 8)) : 2;
     }
 
     public boolean given() {
@@ -75,35 +98,38 @@ public final class Capacity {
         if (!given()) {
             return knee;
         }
-        return blocking() ? Math.max(cores, Math.min(knee, Math.rint(cores * work / demand))) : cores;
+        return blocking() ? Math.max(cores, Math.min(probing > 0 ? Double.POSITIVE_INFINITY : knee, onGrid(cores * work / demand))) : cores;
     }
 
     private boolean blocking() {
-        return work > BLOCKING * demand;
+        return demand > 0 && work > BLOCKING * demand;
     }
 
-    /** Takes a settled stretch: its requests before their work is recovered, and the most that ran at once. */
-    void observe(List<Sample> samples, Overlap overlap, int running) {
-        peak = Math.max(Math.max(1, running), 0.998 * peak);
-        recentPeak = Math.max(Math.max(1, running), 0.7 * recentPeak);
+    /**
+     * Takes a settled stretch.
+     *
+     * @param running the most that ran at once
+     * @param tooSlow whether the mean run alone now exceeds half the objective
+     */
+    void observe(List<Sample> samples, Predicate<Sample> sure, Overlap overlap, int running, boolean tooSlow) {
+        boolean rising = running > 1.3 * lastPeak + 4;
+        lastPeak = Math.max(1, running);
+        peak = Math.max(lastPeak, 0.998 * peak);
         if (given() && !blocking()) {
             return;
         }
-        int stride = samples.size() / MOST_SAMPLES + 1;
+        int stride = samples.size() / LARGEST_BATCH + 1;
         for (int i = 0; i < samples.size(); i += stride) {
             Sample sample = samples.get(i);
-            if (sample.typical() && sample.ran()) {
-                batch.add(sample);
+            if (sample.typical() && sample.ran() && overlap.covers(sample.event.start()) && sure.test(sample)) {
+                batch.add(Pace.of(sample, overlap, serial++));
+                waited += sample.event.waited() > 0 ? 1 : 0;
             }
         }
         if (batch.size() >= SMALLEST_BATCH) {
-            int parts = batch.size() >= BATCH ? 2 : 1;
-            for (int part = 0; part < parts; part++) {
-                weigh(batch.subList(part * batch.size() / parts, (part + 1) * batch.size() / parts), overlap);
-            }
+            weigh(2 * waited > batch.size(), rising, tooSlow);
             batch.clear();
-            sinceProbe++;
-            choose();
+            waited = 0;
         }
     }
 
@@ -113,49 +139,96 @@ public final class Capacity {
         demand = 0.5 * demand + demandSum;
     }
 
-    /** The start of the oldest run whose overlap is still needed. */
-    double oldestNeeded() {
-        return batch.stream().mapToDouble(sample -> sample.event.start()).min().orElse(Double.POSITIVE_INFINITY);
-    }
-
-    private void weigh(List<Sample> samples, Overlap overlap) {
-        boolean full = 2 * samples.stream().filter(sample -> sample.event.waited() > 0).count() > samples.size();
-        sinceFull = full ? 0 : sinceFull + 1;
-        // At a full gate the limit sets the overlap, so a change of limit is an experiment worth remembering.
-        evidence.begin(sinceFull < 4 ? 0.85 : 0);
-        samples.forEach(sample -> evidence.add(sample, overlap));
-        if (evidence.compared() < 5) {
+    private void weigh(boolean gateFull, boolean rising, boolean tooSlow) {
+        double change = confirmations >= CONFIRMATIONS ? watch.change(batch, knee) : 1;
+        if (change != 1) {
+            // This batch straddles the change, so it goes too.
+            forget(gateFull);
+            expected = knee / change;
             return;
         }
-        double change = full && evidence.certain() && narrow() && sinceProbe > probeInterval ? evidence.levelChange(knee) : 1;
-        if (change == 1) {
-            evidence.end(1);
-            return;
+        KneeFit recent = new KneeFit(batch);
+        // While a backlog drains, the requests that end are no fair sample.
+        if (confirmations < CONFIRMATIONS && !tooSlow && !recent.plausible(knee) && !recent.bounded()) {
+            forget(gateFull);
         }
-        probeInterval = sinceProbe > 4 * probeInterval ? PROBE_BATCHES : 2 * probeInterval;
-        sinceProbe = 0;
-        expected = knee / change;
-        evidence.clear();
+        keep();
+        KneeFit fit = new KneeFit(kept);
+        double chosen = choose(fit, gateFull, tooSlow);
+        watch = chosen == knee ? watch : new LevelWatch();
+        testInterval = chosen > 1.3 * knee || chosen < knee / 1.3 ? FIRST_TEST : testInterval;
+        knee = chosen;
+        boolean confirmed = fit.bounded() && (gateFull || (recent.bounded() && !rising));
+        confirmations = Double.isInfinite(knee) ? 0 : confirmations + (confirmed ? 1 : 0);
+        scheduleTest(gateFull && !tooSlow && busyCores() == 0);
     }
 
-    private boolean narrow() {
-        return evidence.highest() <= 2 * evidence.lowest() || Double.isFinite(expected);
+    /** A knee learned from runs alone may be too low, which a full gate would hide. It is tested ever more rarely. */
+    private void scheduleTest(boolean inDoubt) {
+        testing = Math.max(0, testing - 1);
+        untested += inDoubt && Double.isFinite(knee) ? 1 : 0;
+        if (untested > testInterval) {
+            untested = 0;
+            testInterval *= 10;
+            testing = PROBE_BATCHES - 1;
+        }
     }
 
-    private void choose() {
-        double lowest = evidence.lowest();
-        double highest = evidence.highest();
-        if (Double.isInfinite(highest)) {
-            knee = sinceProbe < PROBE_BATCHES ? Math.max(knee, lowest) : Double.POSITIVE_INFINITY;
-        } else if (highest <= 2 * lowest) {
+    private void forget(boolean gateFull) {
+        kept.clear();
+        watch = new LevelWatch();
+        confirmations = 0;
+        probing = gateFull ? PROBE_BATCHES : 0;
+    }
+
+    private void keep() {
+        batch.forEach(kept::addFirst);
+        int[] counts = new int[KneeFit.KNEES.length];
+        // Once the knee is known, overlaps far beyond it say more of thrashing than of its place.
+        double widest = confirmations > CONFIRMATIONS ? Math.log(4 * knee) : Double.POSITIVE_INFINITY;
+        List<Pace> newest = kept.stream().filter(pace -> pace.crowd() < widest).filter(pace -> pace.serial() > serial - KEPT_SERIALS && ++counts[pace.level()] <= (pace.perDemand() ? KEPT_PER_LEVEL : KEPT_PER_LEVEL_UNMEASURED)).toList();
+        kept.clear();
+        kept.addAll(newest);
+    }
+
+    private double choose(KneeFit fit, boolean gateFull, boolean tooSlow) {
+        boolean probed = probing > 0;
+        probing = fit.bounded() ? 0 : Math.max(0, probing - 1);
+        if (!fit.bounded()) {
+            if (fit.plausible(1) && tooSlow && !probed) {
+                // The overlap has been constant and runs are too long: only letting fewer in can say why.
+                return Math.min(knee, onGrid(lastPeak / 2.5));
+            }
+            if (fit.plausible(knee) || Double.isInfinite(knee)) {
+                return knee;
+            }
+            probing = gateFull ? PROBE_BATCHES : 0;
+            return gateFull ? fit.lowest() : Double.POSITIVE_INFINITY;
+        }
+        double busyCores = busyCores();
+        if (busyCores > 0 && fit.plausible(busyCores)) {
+            return busyCores;
+        }
+        if (!fit.plausible(1) || fit.highest() <= 3) {
             expected = Double.NaN;
-            knee = evidence.plausible(knee) && Math.abs(Math.log(knee / evidence.likeliest())) < 0.2 ? knee : evidence.likeliest();
-        } else if (Double.isFinite(expected)) {
-            knee = Math.max(lowest, Math.min(Math.rint(expected), highest));
-        } else {
-            // Every overlap seen so far was beyond the knee. A lower limit will show whether it still is.
-            double likeliest = evidence.likeliest();
-            knee = evidence.plausible(1) ? Math.max(1, Math.min(likeliest, Math.rint(highest / 2.5))) : likeliest;
+            boolean stands = fit.plausible(knee) && knee > fit.likeliest() / 1.3 && (confirmations > CONFIRMATIONS || knee < 1.3 * fit.likeliest());
+            return stands ? knee : fit.likeliest();
         }
+        // Every overlap seen was beyond the knee. With no expectation of it, a lower limit will show where it is.
+        if (Double.isFinite(expected)) {
+            return Math.min(onGrid(expected), fit.highest());
+        }
+        return fit.plausible(knee) && !tooSlow ? knee : Math.min(fit.plausible(knee) ? knee : fit.likeliest(), onGrid(Math.min(fit.highest(), lastPeak) / 2.5));
+    }
+
+    /** Overlap × demand ÷ run at its highest, or 0 if demands are not measured. It is the knee if nothing blocks. */
+    private double busyCores() {
+        double[] logs = kept.stream().filter(Pace::perDemand).mapToDouble(pace -> pace.crowd() - pace.slowness()).toArray();
+        double busy = Math.exp(StatUtils.percentile(logs, 90));
+        return !(busy > 0.7) ? 0 : Math.abs(Math.log(busy / knee)) < 0.15 ? knee : onGrid(busy);
+    }
+
+    private static double onGrid(double slots) {
+        return KneeFit.KNEES[KneeFit.indexOf(Math.min(8192, 0.93 * slots))];
     }
 }

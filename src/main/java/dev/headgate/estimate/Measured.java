@@ -49,8 +49,13 @@ public final class Measured {
         return runs.mean();
     }
 
+    /** Whether the mean run alone takes half the objective. */
+    boolean tooSlow() {
+        return runs.mean() > objective / 2;
+    }
+
     double longRun() {
-        return runs.quantile(0.95);
+        return 1.2 * runs.quantile(0.998);
     }
 
     /** The share of offered requests refused, dropped or late. */

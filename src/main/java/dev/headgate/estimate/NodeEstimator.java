@@ -18,6 +18,7 @@ public final class NodeEstimator {
     public static final double WINDOW_SECONDS = 600;
 
     private static final double LONGEST_SETTLING = 1;
+    private static final double HASTY_SETTLING = 0.2;
     private static final double OVERLAP_SECONDS = 30;
     private static final int OVERLAP_STEPS = 20_000;
 
@@ -72,11 +73,14 @@ public final class NodeEstimator {
             return null;
         }
         measured.fade(Math.min(watermark - last, OVERLAP_SECONDS));
-        double time = watermark - (Double.isNaN(measured.longRun()) ? 0 : Math.min(measured.longRun(), LONGEST_SETTLING));
+        // While requests pile up unchecked, a rough overlap now is worth more than an exact one later.
+        boolean piling = settling.running() > 10 + (Double.isFinite(knee) ? 3 * knee : 0);
+        double longest = piling ? HASTY_SETTLING : LONGEST_SETTLING;
+        double time = watermark - (measured.longRun() < longest && !settling.queued() ? measured.longRun() : longest);
         List<Sample> samples = settling.settle(time, watermark, this::note);
-        capacity.observe(samples, overlap, settling.peak());
+        capacity.observe(samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.tooSlow());
         boolean recalibrated = recover(samples);
-        overlap.forget(Math.min(capacity.oldestNeeded(), time - OVERLAP_SECONDS), OVERLAP_STEPS + 2 * samples.size());
+        overlap.forget(time - OVERLAP_SECONDS, OVERLAP_STEPS + 2 * samples.size());
         double faded = Math.exp(-samples.size() / ROUTE_MEMORY);
         reported = reported * faded + samples.size();
         dropped *= faded;

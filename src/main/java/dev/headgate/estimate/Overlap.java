@@ -63,17 +63,22 @@ public final class Overlap {
         return Math.max(0, known) * (end - start) / (end - from);
     }
 
-    /** Receives a stretch of time during which so many were running. */
-    interface Stretch {
-        void accept(double seconds, int count);
+    boolean covers(double time) {
+        return size > 0 && times[0] <= time;
     }
 
-    /** Walks the known part of an interval. A request that ran there counts, even if it was not yet known. */
-    void walk(double start, double end, Stretch stretch) {
-        for (int i = size == 0 ? 0 : stepAt(start); i < size && times[i] < end; i++) {
-            double seconds = (i + 1 == size ? end : Math.min(end, times[i + 1])) - Math.max(start, times[i]);
-            stretch.accept(seconds, Math.max(1, counts[i]));
+    /** For a request that ran then, so at least 1. */
+    int countAt(double time) {
+        return Math.max(1, counts[stepAt(time)]);
+    }
+
+    /** The harmonic mean of the number running during a request's run. */
+    double crowd(double start, double end) {
+        double share = 0;
+        for (int i = stepAt(start); i < size && times[i] < end; i++) {
+            share += ((i + 1 == size ? end : Math.min(end, times[i + 1])) - Math.max(start, times[i])) / Math.max(1, counts[i]);
         }
+        return (end - start) / share;
     }
 
     private double servedBy(int step, double time) {

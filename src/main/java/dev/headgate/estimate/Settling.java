@@ -1,5 +1,6 @@
 package dev.headgate.estimate;
 
+import java.util.stream.DoubleStream;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -21,8 +22,24 @@ final class Settling {
     private final Deque<Heartbeat> heartbeats = new ArrayDeque<>();
     private double settled = Double.NEGATIVE_INFINITY;
     private int peak;
-    private int unseen;
-    private int knownAtSettling;
+    private int runningAtSettled;
+    private int running = -1;
+    private boolean queued;
+
+    /** Steps of the last stretch settled at which the count may be wrong by enough to matter, in order. */
+    private double[] doubts = new double[0];
+
+    /** How many of those running at a time have not ended yet, and how many of the others had started by then. */
+    private record Census(double time, int unseen, int started) {
+        /** Of those that started since {@code earlier}, the unseen ones mostly did so within one run of this census. */
+        double unseenAt(double when, Census earlier) {
+            double span = time - earlier.time;
+            double fresh = Math.max(0, unseen - earlier.unseen);
+            double run = span * fresh / Math.max(0.01 * fresh, started - earlier.started);
+            double floor = Math.exp(-span / run);
+            return fresh == 0 ? unseen : earlier.unseen + fresh * (Math.exp((when - time) / run) - floor) / (1 - floor);
+        }
+    }
 
     Settling(Overlap overlap) {
         this.overlap = overlap;
@@ -35,10 +52,27 @@ final class Settling {
     void add(Heartbeat heartbeat) {
         if (heartbeat.running() >= 0) {
             heartbeats.add(heartbeat);
+            running = heartbeat.running();
+            queued = heartbeat.waiting() > 0;
         }
         if (heartbeats.size() > MAX_HEARTBEATS) {
             heartbeats.remove();
         }
+    }
+
+    /** By the last heartbeat, or -1 if none has said. */
+    int running() {
+        return running;
+    }
+
+    /** Whether any were waiting at the last heartbeat. */
+    boolean queued() {
+        return queued;
+    }
+
+    /** Whether the overlap during a request of the last stretch settled rests on more than a guess. */
+    boolean sure(Sample sample) {
+        return countUpTo(doubts, doubts.length, Math.nextDown(Math.nextDown(sample.event.start()))) == countUpTo(doubts, doubts.length, sample.end);
     }
 
     /** The most that ran at once in the last stretch settled. */
@@ -85,44 +119,45 @@ final class Settling {
         }
         Arrays.sort(starts, 0, count);
         double from = Double.isFinite(settled) ? settled : count == 0 ? time : Math.min(time, starts[0]);
-        int before = unseen;
-        unseen = unseenAt(time, watermark, known);
-        // Those unseen at the last settling that have ended since are among the known now.
-        int resolved = 0;
-        while (resolved < count && starts[resolved] <= from) {
-            resolved++;
+        int started = countUpTo(starts, count, from);
+        List<Census> censuses = new ArrayList<>();
+        censuses.add(new Census(from, running < 0 ? 0 : Math.max(0, runningAtSettled - started), started));
+        heartbeats.removeIf(beat -> beat.time() <= from);
+        for (Heartbeat beat : heartbeats) {
+            int begun = countUpTo(starts, count, beat.time());
+            if (beat.time() <= watermark) {
+                censuses.add(new Census(beat.time(), Math.max(0, beat.running() - begun + countUpTo(ends, count, beat.time())), begun));
+            }
         }
-        int atStart = Math.max(0, Math.min(unseen, before + knownAtSettling - resolved));
-        int started = resolved;
         int ended = 0;
+        int next = 1;
+        DoubleStream.Builder doubtful = DoubleStream.builder();
         peak = 0;
         for (double now = from; now <= time; ) {
-            int hidden = atStart + (time > from ? (int) Math.round((unseen - atStart) * (now - from) / (time - from)) : 0);
-            overlap.step(now, started - ended + hidden);
-            peak = Math.max(peak, started - ended + hidden);
-            knownAtSettling = started - ended;
+            while (next < censuses.size() && censuses.get(next).time() < now) {
+                next++;
+            }
+            Census earlier = censuses.get(next - 1);
+            double unseen = next == censuses.size() ? earlier.unseen() : censuses.get(next).unseenAt(now, earlier);
+            runningAtSettled = started - ended + (int) Math.round(unseen);
+            overlap.step(now, runningAtSettled);
+            // Those unseen at a census well before the watermark are long, and may have started at any time.
+            boolean longOnes = next < censuses.size() && censuses.get(next).time() < watermark;
+            if ((longOnes ? censuses.get(next).unseen() : unseen) - earlier.unseen() > 0.08 * Math.max(2, runningAtSettled)) {
+                doubtful.add(now);
+            }
+            peak = Math.max(peak, runningAtSettled);
             if (started < count && starts[started] <= ends[ended]) {
                 now = starts[started++];
             } else {
                 now = ended < count ? ends[ended++] : Double.POSITIVE_INFINITY;
             }
         }
+        doubts = doubtful.build().toArray();
     }
 
-    
-
-    /** How many run at {@code time} and beyond the watermark, from the heartbeats on either side of it. */
-    private int unseenAt(double time, double watermark, List<Sample> known) {
-        while (!heartbeats.isEmpty() && heartbeats.element().time() < settled) {
-            heartbeats.remove();
-        }
-        double unseenCount = 0;
-        for (Heartbeat beat : heartbeats) {
-            if (beat.time() <= time + 1e-3 && beat.time() <= watermark) {
-                long running = known.stream().filter(each -> each.ran() && each.event.start() <= beat.time() && each.end > beat.time()).count();
-                unseenCount = (double) Math.max(0, beat.running() - running);
-            }
-        }
-        return (int) unseenCount;
+    private static int countUpTo(double[] sorted, int length, double time) {
+        int found = Arrays.binarySearch(sorted, 0, length, Math.nextUp(time));
+        return found >= 0 ? found : -found - 1;
     }
 }
