@@ -1,0 +1,99 @@
+package dev.headgate.gate;
+
+import java.util.ArrayList;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.DecisionReader;
+import dev.headgate.wire.Labels;
+import dev.headgate.wire.Limits;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+/** Applies the agent's decisions within the service's own bounds, and goes back to its own limits when they stop. */
+final class Follower {
+    private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
+
+    private final String node;
+    private final Admissions admissions;
+    private final Limits own;
+    private final OwnBounds bounds;
+    private final Lease lease = new Lease();
+    private final List<ManagedPool> pools = new ArrayList<>();
+    private volatile Gate.Mode mode = Gate.Mode.FALLBACK;
+    private long ignored;
+    private boolean stopped;
+
+    /** What no decision may exceed. */
+    record OwnBounds(int minConcurrency, int maxConcurrency, int maxQueue, double maxWait) {
+        Limits apply(Limits limits) {
+            List<ClassLimit> classes = limits.classes().stream()
+                    .map(each -> new ClassLimit(each.maxDemand(), Math.min(each.queueLimit(), maxQueue), Math.min(each.maxWait(), maxWait), each.share()))
+                    .toList();
+            return new Limits(Math.max(minConcurrency, Math.min(limits.concurrency(), maxConcurrency)), limits.discipline(), classes,
+                    limits.routes(), limits.defaultClass(), limits.exempt(), limits.pools());
+        }
+    }
+
+    Follower(String node, Admissions admissions, OwnBounds bounds) {
+        this.node = node;
+        this.admissions = admissions;
+        this.own = admissions.limits();
+        this.bounds = bounds;
+    }
+
+    synchronized void receive(byte[] json) {
+        Decision decision;
+        try {
+            decision = DecisionReader.read(json);
+        } catch (BadInputException e) {
+            if (Long.bitCount(++ignored) == 1) {
+                LOG.warn("Ignored a decision ({} so far): {}", ignored, e.getMessage());
+            }
+            return;
+        }
+        if (stopped || !decision.node().equals(node) || !lease.offer(decision.time(), decision.ttl(), System.currentTimeMillis() / 1e3, System.nanoTime() / 1e9)) {
+            return;
+        }
+        Limits limits = bounds.apply(decision.limits());
+        if (decision.enforce()) {
+            apply(Gate.Mode.ENFORCING, limits, null);
+        } else {
+            apply(Gate.Mode.OBSERVING, own, limits);
+        }
+    }
+
+    synchronized void checkLease() {
+        if (mode != Gate.Mode.FALLBACK && !lease.live(System.nanoTime() / 1e9)) {
+            apply(Gate.Mode.FALLBACK, own, null);
+        }
+    }
+
+    /** With no timer left to expire anyone, nobody may wait. */
+    synchronized void stop() {
+        stopped = true;
+        apply(Gate.Mode.FALLBACK, Limits.none(), null);
+    }
+
+    synchronized void add(ManagedPool pool) {
+        pools.add(pool);
+    }
+
+    private void apply(Gate.Mode next, Limits limits, @Nullable Limits shadow) {
+        if (next != mode) {
+            LOG.info("Gate {} is now {}", node, next == Gate.Mode.FALLBACK ? "on its own limits" : Labels.of(next));
+        }
+        admissions.setLimits(limits, shadow);
+        pools.forEach(pool -> pool.follow(limits.pools()));
+        mode = next;
+    }
+
+    Gate.Mode mode() {
+        return mode;
+    }
+
+    synchronized long ignored() {
+        return ignored;
+    }
+}

@@ -1,0 +1,238 @@
+package dev.headgate.gate;
+
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import dev.headgate.wire.Limits;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import static java.util.Objects.requireNonNull;
+/**
+ * Decides, in nanoseconds and without waiting for the agent, whether a request runs now, waits or is refused.
+ * Thread-safe. Without a current decision it applies the service's own limits, which by default are none.
+ *
+ * <pre>{@code
+ * Gate gate = Gate.builder("web-1").agent(URI.create("http://127.0.0.1:9464")).build();
+ * String page = gate.call("GET /items/{id}", () -> render(id));  // or throws RefusedException
+ * }</pre>
+ */
+public final class Gate implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
+    private static final long TICK_MILLIS = 10;
+    private static final long EPOCH_MINUTES = 5;
+    private static final int DEFAULT_MAX_POOL = 1024;
+
+    /** Whose limits are in force. */
+    public enum Mode {
+        /** There is no current decision: the service's own limits hold. */
+        FALLBACK,
+        /** The agent runs without {@code --enforce}: the service's own limits hold. */
+        OBSERVING,
+        ENFORCING
+    }
+
+    private final Admissions admissions;
+    private final Follower follower;
+    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(daemons("headgate-timer"));
+    private final ScheduledExecutorService reporting = Executors.newSingleThreadScheduledExecutor(daemons("headgate-reporter"));
+    private final Executor callbacks = Executors.newCachedThreadPool(daemons("headgate-callback"));
+    private final Reporter reporter;
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their executors.
+    Gate(String node, Limits own, Follower.OwnBounds bounds, CpuClock cpuClock, Supplier<Link> link) {
+        admissions = new Admissions(own, cpuClock);
+        follower = new Follower(node, admissions, bounds);
+        reporter = new Reporter(node, admissions, link, follower::receive);
+        timer.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
+        timer.scheduleWithFixedDelay(this::reclaim, EPOCH_MINUTES, EPOCH_MINUTES, TimeUnit.MINUTES);
+        reporting.scheduleWithFixedDelay(reporter, 0, Reporter.PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** {@code node} names this server to the agent. */
+    public static GateBuilder builder(String node) {
+        return new GateBuilder(node);
+    }
+
+    /**
+     * Runs the work inside the gate and reports its CPU time. This is the form that cannot leak a permit.
+     *
+     * @throws RefusedException if it was not let in
+     */
+    public <T> T call(String route, Callable<T> work) throws Exception {
+        Permit permit = acquire(route);
+        try (Permit.Scope scope = permit.enter()) {
+            return work.call();
+        } catch (Exception | Error e) {
+            permit.failed();
+            throw e;
+        } finally {
+            permit.close();
+        }
+    }
+
+    /**
+     * Waits for a slot, on a platform or a virtual thread.
+     *
+     * @throws RefusedException if it was not let in
+     */
+    public Permit acquire(String route) throws InterruptedException {
+        Permit permit = admissions.tryStart(route);
+        return permit != null ? permit : await(admissions.enter(route, true));
+    }
+
+    /**
+     * Takes a slot only if one is free now.
+     *
+     * @throws RefusedException if none is
+     */
+    public Permit acquireWithoutWaiting(String route) throws InterruptedException {
+        Permit permit = admissions.tryStart(route);
+        return permit != null ? permit : await(admissions.enter(route, false));
+    }
+
+    private Permit await(Admissions.Ticket ticket) throws InterruptedException {
+        try {
+            return ticket.answer.get();
+        } catch (ExecutionException e) {
+            throw (RefusedException) requireNonNull(e.getCause());
+        } catch (InterruptedException e) {
+            admissions.abandon(ticket);
+            throw e;
+        }
+    }
+
+    /**
+     * Waits for a slot without holding a thread. The future fails with {@link RefusedException} if the request is not
+     * let in. Cancelling it, or letting it time out, gives up the place in the queue.
+     */
+    @SuppressWarnings("FutureReturnValueIgnored") // Both callbacks only pass the result on.
+    public CompletableFuture<Permit> acquireAsync(String route) {
+        Permit atOnce = admissions.tryStart(route);
+        if (atOnce != null) {
+            return CompletableFuture.completedFuture(atOnce);
+        }
+        Admissions.Ticket ticket = admissions.enter(route, true);
+        if (ticket.answer.isDone()) {
+            return ticket.answer;
+        }
+        CompletableFuture<Permit> result = new CompletableFuture<>();
+        // The caller's continuations must not run on the thread of the request that freed the slot.
+        ticket.answer.whenCompleteAsync((permit, refused) -> {
+            if (refused != null) {
+                result.completeExceptionally(refused);
+            } else if (!result.complete(permit)) {
+                Admissions.discard(permit);
+            }
+        }, callbacks);
+        result.exceptionally(failure -> {
+            admissions.withdraw(ticket);
+            return ticket.permit;
+        });
+        return result;
+    }
+
+    /** As {@link #pool(String, ThreadPoolExecutor, int, int)}, with 1 to 1,024 threads. */
+    public ExecutorService pool(String name, ThreadPoolExecutor executor) {
+        return pool(name, executor, 1, DEFAULT_MAX_POOL);
+    }
+
+    /**
+     * Wraps a pool so that decisions resize it, within these bounds. Tasks given to the wrapper from within
+     * {@link #call}, the servlet filter or {@link Permit#enter} are reported as stages of their request.
+     */
+    public ExecutorService pool(String name, ThreadPoolExecutor executor, int minThreads, int maxThreads) {
+        GateBuilder.requireName("a pool's name", name);
+        GateBuilder.requireRange("a pool's threads", minThreads, maxThreads);
+        ManagedPool pool = new ManagedPool(name, executor, minThreads, maxThreads, admissions.cpuClock());
+        follower.add(pool);
+        return pool;
+    }
+
+    public Mode mode() {
+        return follower.mode();
+    }
+
+    /** The limit in force; {@link Integer#MAX_VALUE} for none. */
+    public int concurrency() {
+        return admissions.limits().concurrency();
+    }
+
+    /** 0 goes first. */
+    public int priorityClass(String route) {
+        return admissions.limits().classOf(route);
+    }
+
+    public int running() {
+        return admissions.slots().running();
+    }
+
+    public int waiting() {
+        return admissions.waiting();
+    }
+
+    /** So far, in a class from 0 to 63. */
+    public long refused(RefusedException.Cause cause, int priorityClass) {
+        return admissions.refusals(cause, priorityClass);
+    }
+
+    /** A rough count of the requests, so far, that ran in observe mode but would have been refused. */
+    public long wouldHaveRefused() {
+        return admissions.wouldRefuse();
+    }
+
+    /** Events, so far, that did not reach the agent. */
+    public long droppedEvents() {
+        return admissions.outbox().dropped();
+    }
+
+    /** Decisions, so far, that were malformed or of an unknown version. */
+    public long badDecisions() {
+        return follower.ignored();
+    }
+
+    /** Sends the last events, restores the pools, and lets every request through from now on. */
+    @Override
+    public synchronized void close() {
+        if (!timer.isShutdown()) {
+            timer.shutdownNow();
+            reporting.execute(reporter::close);
+            reporting.shutdown();
+            try {
+                reporting.awaitTermination(5, TimeUnit.SECONDS);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            follower.stop();
+        }
+    }
+
+    private void tick() {
+        follower.checkLease();
+        if (admissions.waiting() > 0) {
+            admissions.tick();
+        }
+    }
+
+    private void reclaim() {
+        int leaked = admissions.slots().reclaim();
+        if (leaked > 0) {
+            LOG.warn("Freed {} slots held for over {} minutes: close every permit, and exempt streams", leaked, EPOCH_MINUTES);
+        }
+    }
+
+    private static ThreadFactory daemons(String name) {
+        return task -> {
+            Thread thread = new Thread(task, name);
+            thread.setDaemon(true);
+            return thread;
+        };
+    }
+}

@@ -1,0 +1,131 @@
+package dev.headgate.gate;
+
+import dev.headgate.wire.DecisionWriter;
+import dev.headgate.wire.Discipline;
+import java.time.Duration;
+import dev.headgate.wire.EventJson;
+import dev.headgate.wire.Limits;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import dev.headgate.wire.Ranges;
+import java.util.function.Supplier;
+import java.net.URI;
+import static java.util.Objects.requireNonNull;
+/** The settings of a {@link Gate}. Choose one link to the agent; all else is optional. */
+public final class GateBuilder {
+    private final String node;
+    private Limits own = Limits.none();
+    private int minConcurrency = 1;
+    private int maxConcurrency = Integer.MAX_VALUE;
+    private int maxQueue = 100_000;
+    private double maxWait = 30;
+    private boolean cpuTime = true;
+    private @Nullable URI agent;
+    private @Nullable String token;
+    private @Nullable Map<String, Object> kafka;
+    private String eventsTopic = EventJson.TOPIC;
+    private String decisionsTopic = DecisionWriter.TOPIC;
+
+    GateBuilder(String node) {
+        requireName("node", node);
+        this.node = node;
+    }
+
+    /** Talks to a sidecar over HTTP, such as at {@code http://127.0.0.1:9464}. */
+    public GateBuilder agent(URI address) {
+        if (address.getHost() == null || !List.of("http", "https").contains(address.getScheme())) {
+            throw new IllegalArgumentException("the agent's address must be like http://127.0.0.1:9464");
+        }
+        agent = address;
+        return this;
+    }
+
+    /** The agent's token, which it asks for when it listens beyond loopback. */
+    public GateBuilder token(String secret) {
+        if (!secret.strip().matches("\\p{Graph}+")) {
+            throw new IllegalArgumentException("the token must be printable ASCII with no spaces");
+        }
+        token = secret.strip();
+        return this;
+    }
+
+    /** Talks to the agent through Kafka, with these client properties. The service must bring kafka-clients. */
+    public GateBuilder kafka(Map<String, ?> properties) {
+        try {
+            Class.forName("org.apache.kafka.clients.producer.KafkaProducer", false, Gate.class.getClassLoader());
+        } catch (ClassNotFoundException e) {
+            throw new IllegalStateException("the Kafka link needs org.apache.kafka:kafka-clients on the class path", e);
+        }
+        kafka = Map.copyOf(properties);
+        return this;
+    }
+
+    public GateBuilder topics(String events, String decisions) {
+        eventsTopic = events;
+        decisionsTopic = decisions;
+        return this;
+    }
+
+    /** The service's own limits, in force whenever no decision is. By default there are none. */
+    public GateBuilder fallback(int concurrency, int queueLimit, Duration longestWait) {
+        if (concurrency < 1 || queueLimit < 0 || longestWait.isNegative()) {
+            throw new IllegalArgumentException("the fallback needs a concurrency of 1 or more, and no negative limit");
+        }
+        own = Limits.singleClass(concurrency, Discipline.FIFO, queueLimit, longestWait.toMillis() / 1e3);
+        return this;
+    }
+
+    /** No decision takes the concurrency outside this range. */
+    public GateBuilder concurrencyBetween(int min, int max) {
+        requireRange("concurrency", min, max);
+        minConcurrency = min;
+        maxConcurrency = max;
+        return this;
+    }
+
+    /** No decision lets more wait, or for longer. By default 100,000 and 30 s. */
+    public GateBuilder queueAtMost(int requests, Duration longestWait) {
+        if (requests < 0 || longestWait.isNegative()) {
+            throw new IllegalArgumentException("the queue's bounds cannot be negative");
+        }
+        maxQueue = requests;
+        maxWait = longestWait.toMillis() / 1e3;
+        return this;
+    }
+
+    /** Whether to measure threads' CPU time, which takes two system calls a request. On by default. */
+    public GateBuilder cpuTime(boolean measured) {
+        cpuTime = measured;
+        return this;
+    }
+
+    /** Returns at once: the link is opened in the background. */
+    public Gate build() {
+        if ((agent == null) == (kafka == null)) {
+            throw new IllegalStateException("choose one link: agent(URI) or kafka(Map)");
+        }
+        URI address = agent;
+        String secret = token;
+        Map<String, Object> properties = kafka;
+        String events = eventsTopic;
+        String decisions = decisionsTopic;
+        return build(() -> properties == null ? new HttpLink(requireNonNull(address), node, secret) : new KafkaLink(node, properties, events, decisions));
+    }
+
+    Gate build(Supplier<Link> link) {
+        return new Gate(node, own, new Follower.OwnBounds(minConcurrency, maxConcurrency, maxQueue, maxWait), CpuClock.of(cpuTime), link);
+    }
+
+    static void requireName(String what, String name) {
+        if (name.isEmpty() || name.length() > Ranges.MAX_NAME) {
+            throw new IllegalArgumentException(what + " must have 1 to " + Ranges.MAX_NAME + " characters");
+        }
+    }
+
+    static void requireRange(String what, int min, int max) {
+        if (min < 1 || max < min) {
+            throw new IllegalArgumentException(what + " must range from 1 or more upwards, not from " + min + " to " + max);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package dev.headgate.gate;
+
+import java.io.ByteArrayOutputStream;
+import java.util.function.Consumer;
+import dev.headgate.wire.DecisionReader;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.EventJson;
+import java.net.HttpURLConnection;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.io.OutputStream;
+import java.net.URI;
+import java.net.URLEncoder;
+import static java.nio.charset.StandardCharsets.UTF_8;
+/** Posts events to a sidecar, whose answer is the node's current decision. */
+final class HttpLink implements Link {
+    private static final int TIMEOUT_MILLIS = 2000;
+
+    /** Half of what the agent takes in one body. */
+    private static final int BATCH_BYTES = 512 * 1024;
+
+    private final URI target;
+    private final @Nullable String token;
+
+    HttpLink(URI agent, String node, @Nullable String token) {
+        this.target = URI.create(agent.toString().replaceFirst("/$", "") + "/events?node=" + URLEncoder.encode(node, UTF_8));
+        this.token = token;
+    }
+
+    @Override
+    public void exchange(List<Event> events, Consumer<byte[]> decisions) throws IOException {
+        ByteArrayOutputStream body = new ByteArrayOutputStream();
+        for (Event event : events) {
+            if (body.size() > BATCH_BYTES) {
+                post(body, decisions);
+                body.reset();
+            }
+            body.write(EventJson.write(event));
+            body.write('\n');
+        }
+        post(body, decisions);
+    }
+
+    private void post(ByteArrayOutputStream body, Consumer<byte[]> decisions) throws IOException {
+        HttpURLConnection connection = (HttpURLConnection) target.toURL().openConnection(java.net.Proxy.NO_PROXY);
+        connection.setConnectTimeout(TIMEOUT_MILLIS);
+        connection.setReadTimeout(TIMEOUT_MILLIS);
+        connection.setInstanceFollowRedirects(false);
+        connection.setRequestProperty("Content-Type", "application/x-ndjson");
+        if (token != null) {
+            connection.setRequestProperty("Authorization", "Bearer " + token);
+        }
+        connection.setDoOutput(true);
+        try (OutputStream out = connection.getOutputStream()) {
+            body.writeTo(out);
+        }
+        if (connection.getResponseCode() / 100 != 2) {
+            String answer = "the agent answered " + connection.getResponseCode();
+            connection.disconnect();
+            throw new IOException(answer);
+        }
+        try (InputStream in = connection.getInputStream()) {
+            byte[] decision = in.readNBytes(DecisionReader.MAX_BYTES + 1);
+            if (connection.getResponseCode() == HttpURLConnection.HTTP_OK) {
+                decisions.accept(decision);
+            }
+        }
+    }
+}

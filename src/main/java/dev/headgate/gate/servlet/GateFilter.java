@@ -1,0 +1,210 @@
+package dev.headgate.gate.servlet;
+
+import jakarta.servlet.AsyncContext;
+import java.util.concurrent.atomic.AtomicInteger;
+import dev.headgate.wire.BadInputException;
+import java.util.concurrent.CompletableFuture;
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.FilterConfig;
+import dev.headgate.gate.Gate;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletRequestWrapper;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import dev.headgate.gate.Permit;
+import dev.headgate.gate.RefusedException;
+import dev.headgate.wire.RouteTemplate;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import java.util.Set;
+import static java.util.Objects.requireNonNull;
+/**
+ * Puts a {@link Gate} in front of a servlet context. Register it with async support, for the REQUEST and ASYNC
+ * dispatcher types.
+ *
+ * <p>A request that must wait is suspended, so it holds no thread, and comes back as an ASYNC dispatch. That dispatch
+ * skips filters mapped for REQUEST alone, which may be the ones that check who the caller is. So where the context has
+ * other filters, requests are suspended only if {@code suspend} is set; otherwise a bounded number wait on their threads.
+ */
+public final class GateFilter implements Filter {
+    private static final Logger LOG = LoggerFactory.getLogger(GateFilter.class);
+    private static final String RESUMED = GateFilter.class.getName() + ".permit";
+    private static final int TOO_MANY_REQUESTS = 429;
+
+    private final AtomicInteger blocked = new AtomicInteger();
+    private final boolean ownsGate;
+    private @Nullable Gate gate;
+    private RouteTemplate routes = new RouteTemplate(List.of());
+    private Set<String> exempt = Set.of();
+    private int status;
+    private int maxBlocked;
+    private boolean suspend;
+
+    /** Builds its gate from its init parameters, and closes it. */
+    public GateFilter() {
+        ownsGate = true;
+    }
+
+    /** Uses this gate, which the caller closes. */
+    public GateFilter(Gate gate) {
+        this.gate = gate;
+        ownsGate = false;
+    }
+
+    @Override
+    public void init(FilterConfig config) throws ServletException {
+        FilterSettings settings = new FilterSettings(config);
+        status = settings.number("status", HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+        if (status != HttpServletResponse.SC_SERVICE_UNAVAILABLE && status != TOO_MANY_REQUESTS) {
+            throw new ServletException("GateFilter's status is " + status + ", not 503 or 429");
+        }
+        exempt = Set.copyOf(settings.list("exempt"));
+        maxBlocked = settings.number("maxBlocked", 50);
+        boolean alone = config.getServletContext().getFilterRegistrations().values().stream()
+                .allMatch(each -> each.getName().equals(config.getFilterName()) || String.valueOf(each.getClassName()).endsWith(".WsFilter"));
+        suspend = settings.flag("suspend", alone);
+        if (!suspend) {
+            LOG.info("At most {} requests will wait, on their threads. Set suspend=true if every other filter also runs on ASYNC dispatch.", maxBlocked);
+        }
+        try {
+            routes = new RouteTemplate(settings.list("routes"));
+            gate = gate == null ? settings.gate() : gate;
+        } catch (IllegalArgumentException | IllegalStateException | BadInputException e) {
+            throw new ServletException("GateFilter: " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain) throws IOException, ServletException {
+        if (!(in instanceof HttpServletRequest request && out instanceof HttpServletResponse response)) {
+            chain.doFilter(in, out);
+        } else if (request.getDispatcherType() == DispatcherType.REQUEST) {
+            admit(request, response, chain);
+        } else if (request.getAttribute(RESUMED) instanceof Permit permit) {
+            request.removeAttribute(RESUMED);
+            serve(permit, new AsFirstDispatch(request), response, chain);
+        } else {
+            chain.doFilter(request, response);
+        }
+    }
+
+    private void admit(HttpServletRequest request, HttpServletResponse response, FilterChain chain) throws IOException, ServletException {
+        String route = routes.route(request.getMethod(), request.getRequestURI());
+        if (exempt.contains(route)) {
+            chain.doFilter(request, response);
+            return;
+        }
+        Permit permit = suspend && request.isAsyncSupported() ? admitOrSuspend(route, request, response) : admitBlocking(route, response);
+        if (permit != null) {
+            serve(permit, request, response, chain);
+        }
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback deals with every outcome.
+    private @Nullable Permit admitOrSuspend(String route, HttpServletRequest request, HttpServletResponse response) {
+        CompletableFuture<Permit> admission = requireNonNull(gate).acquireAsync(route);
+        if (admission.isDone()) {
+            if (!admission.isCompletedExceptionally()) {
+                return admission.join();
+            }
+            refuse(response);
+            return null;
+        }
+        AsyncContext context = request.startAsync(request, response);
+        context.addListener(new Passage(admission, response));
+        admission.whenComplete((permit, refusal) -> {
+            try {
+                if (refusal == null) {
+                    request.setAttribute(RESUMED, permit);
+                    context.dispatch();
+                } else {
+                    refuse((HttpServletResponse) context.getResponse());
+                    context.complete();
+                }
+            } catch (RuntimeException endedByContainer) {
+                if (permit != null) {
+                    permit.failed();
+                    permit.close();
+                }
+            }
+        });
+        return null;
+    }
+
+    /** The first class may hold twice as many threads, so that it can overtake a queue that the others have filled. */
+    private @Nullable Permit admitBlocking(String route, HttpServletResponse response) {
+        Gate open = requireNonNull(gate);
+        try {
+            boolean room = blocked.incrementAndGet() <= (open.priorityClass(route) == 0 ? 2 : 1) * maxBlocked;
+            return room ? open.acquire(route) : open.acquireWithoutWaiting(route);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } catch (RefusedException e) {
+            LOG.trace("Refused: {}", e.reason());
+        } finally {
+            blocked.decrementAndGet();
+        }
+        refuse(response);
+        return null;
+    }
+
+    private static void serve(Permit permit, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+            throws IOException, ServletException {
+        boolean returned = false;
+        try (Permit.Scope scope = permit.enter()) {
+            chain.doFilter(request, response);
+            returned = true;
+        } finally {
+            if (returned && request.isAsyncStarted()) {
+                permit.continuesElsewhere();
+                request.getAsyncContext().addListener(new Passage(CompletableFuture.completedFuture(permit), response));
+            } else {
+                if (!returned || response.getStatus() >= HttpServletResponse.SC_INTERNAL_SERVER_ERROR) {
+                    permit.failed();
+                }
+                permit.close();
+            }
+        }
+    }
+
+    private void refuse(HttpServletResponse response) {
+        response.setStatus(status);
+        response.setHeader("Retry-After", "1");
+        response.setContentLength(0);
+    }
+
+    @Override
+    public void destroy() {
+        if (ownsGate && gate != null) {
+            gate.close();
+        }
+    }
+
+    /** The application has not seen a resumed request before, and frameworks treat ASYNC dispatches as repeats. */
+    private static final class AsFirstDispatch extends HttpServletRequestWrapper {
+        private boolean dispatchedAgain;
+
+        AsFirstDispatch(HttpServletRequest request) {
+            super(request);
+        }
+
+        @Override
+        public AsyncContext startAsync(ServletRequest request, ServletResponse response) {
+            dispatchedAgain = true;
+            return super.startAsync(request, response);
+        }
+
+        @Override
+        public DispatcherType getDispatcherType() {
+            DispatcherType type = super.getDispatcherType();
+            return type == DispatcherType.ASYNC && !dispatchedAgain ? DispatcherType.REQUEST : type;
+        }
+    }
+}
