@@ -1,0 +1,132 @@
+package dev.headgate.ingest;
+
+import dev.headgate.wire.BadInputException;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import dev.headgate.ingest.format.Decoder;
+import java.io.EOFException;
+import java.util.zip.GZIPInputStream;
+import java.util.HexFormat;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import org.jspecify.annotations.Nullable;
+import java.io.Reader;
+import static java.nio.charset.StandardCharsets.UTF_8;
+/** The lines of a stream as bytes, through gzip and out of UTF-16 or UTF-32. It reads no further ahead than it must. */
+final class Lines {
+    private static final int BUFFER = 1 << 16;
+
+    private final InputStream in;
+    private final byte[] buffer = new byte[BUFFER];
+    private final ByteArrayOutputStream partial = new ByteArrayOutputStream();
+    private int position;
+    private int limit;
+    private boolean afterReturn;
+    private boolean terminated;
+    private boolean cutShort;
+
+    Lines(InputStream source) throws IOException {
+        InputStream stream = new BufferedInputStream(source, BUFFER);
+        byte[] start = peek(stream, 2);
+        if (start.length == 2 && start[0] == 0x1f && start[1] == (byte) 0x8b) {
+            stream = new BufferedInputStream(new GZIPInputStream(stream, BUFFER), BUFFER);
+        }
+        String encoding = wideEncoding(peek(stream, 4));
+        in = encoding.isEmpty() ? stream : new AsUtf8(new InputStreamReader(stream, encoding));
+    }
+
+    private static byte[] peek(InputStream stream, int count) throws IOException {
+        stream.mark(count);
+        byte[] start = stream.readNBytes(count);
+        stream.reset();
+        return start;
+    }
+
+    /** By its byte-order mark, or by where the zero bytes of ASCII text fall. */
+    private static String wideEncoding(byte[] start) {
+        String hex = HexFormat.of().formatHex(start);
+        if (hex.startsWith("504b0304")) {
+            throw new BadInputException("a zip archive or a spreadsheet; unpack it, or save it as CSV");
+        }
+        return hex.matches("fffe0000|(?!00)..000000") ? "UTF-32LE"
+                : hex.matches("0000feff|000000(?!00)..") ? "UTF-32BE"
+                : hex.matches("fffe.*|((?!00)..00){2}") ? "UTF-16LE"
+                : hex.matches("feff.*|(00(?!00)..){2}") ? "UTF-16BE" : "";
+    }
+
+    /** Null at the end. An overlong line is cut just past the limit, and the rest of it is not kept. */
+    byte @Nullable [] next() throws IOException {
+        partial.reset();
+        while (position < limit || fill()) {
+            if (afterReturn && buffer[position] == '\n') {
+                position++;
+            }
+            afterReturn = false;
+            int start = position;
+            while (position < limit && buffer[position] != '\n' && buffer[position] != '\r') {
+                position++;
+            }
+            partial.write(buffer, start, Math.min(position - start, Decoder.MAX_BYTES + 1 - partial.size()));
+            if (position < limit) {
+                afterReturn = buffer[position++] == '\r';
+                terminated = true;
+                return partial.toByteArray();
+            }
+        }
+        terminated = false;
+        return partial.size() == 0 ? null : partial.toByteArray();
+    }
+
+    /** Whether the last line had a line end. */
+    boolean terminated() {
+        return terminated;
+    }
+
+    private boolean fill() throws IOException {
+        position = 0;
+        try {
+            limit = Math.max(0, in.read(buffer));
+        } catch (EOFException archiveCutShort) {
+            limit = 0;
+            cutShort = true;
+        }
+        return limit > 0;
+    }
+
+    
+
+    /** Whether a gzip stream ended before its trailer. */
+    boolean cutShort() {
+        return cutShort;
+    }
+
+    private static final class AsUtf8 extends InputStream {
+        private final Reader reader;
+        private final char[] chars = new char[BUFFER / 4];
+        private InputStream encoded = InputStream.nullInputStream();
+
+        AsUtf8(Reader reader) {
+            this.reader = reader;
+        }
+
+        @Override
+        public int read() throws IOException {
+            byte[] one = new byte[1];
+            return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+        }
+
+        @Override
+        public int read(byte[] into, int offset, int length) throws IOException {
+            if (encoded.available() == 0) {
+                int count = Math.max(0, reader.read(chars, 0, chars.length - 1));
+                if (count > 0 && Character.isHighSurrogate(chars[count - 1])) {
+                    chars[count++] = (char) reader.read();
+                }
+                encoded = new ByteArrayInputStream(new String(chars, 0, count).getBytes(UTF_8));
+            }
+            return encoded.read(into, offset, length);
+        }
+    }
+}

@@ -1,0 +1,190 @@
+package dev.headgate.ingest;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.stream.IntStream;
+import java.util.List;
+import java.util.Optional;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+import java.util.stream.Stream;
+/** All the requests of one node, by index in order of arrival, at under 30 bytes each. */
+public final class NodeLog {
+    private static final Outcome[] OUTCOMES = Outcome.values();
+    private static final double LONE = 3600;
+
+    /** Where the demands came from. */
+    public enum Demands {
+        MEASURED,
+        /** From run times and their overlap. */
+        RECOVERED,
+        FROM_BYTES,
+        /** From sizes, with no scale. */
+        RELATIVE,
+        UNKNOWN
+    }
+
+    private final String node;
+    private final List<String> routeNames;
+
+    /** An arrival is the origin, a whole number of seconds that a float holds exactly, and the rest. */
+    private final Column seconds = new Column();
+
+    private final Column fractions = new Column();
+    private final Column kinds = new Column();
+    private final Column waits = new Column();
+    private final Column runs = new Column();
+    private final Column demands = new Column();
+    private final Column bytes = new Column();
+    private final DoubleSummaryStatistics runStatistics = new DoubleSummaryStatistics();
+    private int[] order = {};
+    private double origin;
+    private int size;
+    private int refused;
+
+    NodeLog(String node, List<String> routeNames) {
+        this.node = node;
+        this.routeNames = routeNames;
+    }
+
+    void add(RequestEvent event, int route) {
+        // The origin is the second request's, as a lone wild stamp at the start would cost all others their precision.
+        if (size < 2) {
+            double first = size == 0 ? 0 : stamp(0);
+            origin = Math.floor(event.arrival());
+            setStamp(0, first);
+        }
+        setStamp(size, event.arrival());
+        kinds.set(size, route * OUTCOMES.length + Arrays.asList(OUTCOMES).indexOf(event.outcome()));
+        waits.set(size, event.waited() == 0 ? Double.NaN : event.waited());
+        runs.set(size, event.outcome().refused() ? Double.NaN : event.run());
+        demands.set(size, event.outcome().refused() && event.demand() == 0 ? Double.NaN : event.demand());
+        bytes.set(size, event.bytes() < 0 || event.outcome().refused() ? Double.NaN : (double) event.bytes());
+        if (event.hasRun() && !event.outcome().refused()) {
+            runStatistics.accept(event.run());
+        }
+        refused += event.outcome().refused() ? 1 : 0;
+        size++;
+    }
+
+    private void setStamp(int row, double arrival) {
+        // Through microseconds, so that the result does not depend on the origin.
+        long micros = Math.round((arrival - origin) * 1e6);
+        float whole = (float) Math.floorDiv(micros, 1_000_000);
+        seconds.set(row, whole);
+        fractions.set(row, (double) (micros - (long) whole * 1_000_000));
+    }
+
+    private double stamp(int row) {
+        return origin + seconds.get(row) + fractions.get(row) / 1e6;
+    }
+
+    /** Sorts by arrival, and drops a stamp at either end that lies far from all the others. Gives those dropped. */
+    List<Double> sort() {
+        // Ties keep their order, which in a file that has the newest first is from the end.
+        boolean newestFirst = IntStream.range(1, size).map(row -> (int) Math.signum(stamp(row) - stamp(row - 1))).sum() < 0;
+        order = IntStream.range(0, size).map(row -> newestFirst ? size - 1 - row : row).toArray();
+        mergeSort(new int[size / 2 + 1], 0, size);
+        List<Double> dropped = new ArrayList<>();
+        int from = 0;
+        int to = size;
+        while (to - from > 2) {
+            double before = arrival(from + 1) - arrival(from);
+            double after = arrival(to - 1) - arrival(to - 2);
+            double middle = arrival(to - 1 - (to - from + 3) / 4) - arrival(from + (to - from + 3) / 4);
+            if (Math.max(before, after) <= Math.max(LONE, 10 * middle)) {
+                break;
+            }
+            dropped.add(arrival(before > after ? from++ : --to));
+        }
+        order = dropped.isEmpty() ? order : Arrays.copyOfRange(order, from, to);
+        size = order.length;
+        return dropped;
+    }
+
+    private void mergeSort(int[] spare, int from, int to) {
+        int middle = (from + to) >>> 1;
+        if (middle == from) {
+            return;
+        }
+        mergeSort(spare, from, middle);
+        mergeSort(spare, middle, to);
+        // Logs are nearly in order, so most of each half is already in place.
+        int start = middle;
+        while (start > from && arrival(start - 1) > arrival(middle)) {
+            start--;
+        }
+        System.arraycopy(order, start, spare, 0, middle - start);
+        for (int left = 0, right = middle, out = start; left < middle - start; out++) {
+            order[out] = right < to && arrival(right) < stamp(spare[left]) ? order[right++] : spare[left++];
+        }
+    }
+
+    public String node() {
+        return node;
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public int refused() {
+        return refused;
+    }
+
+    /** NaN if no request has a run. */
+    public double meanRun() {
+        return runStatistics.getCount() == 0 ? Double.NaN : runStatistics.getAverage();
+    }
+
+    public double arrival(int index) {
+        return stamp(order[index]);
+    }
+
+    public String route(int index) {
+        return routeNames.get(routeNumber(index));
+    }
+
+    /** NaN if unknown, which none is after {@link #fillDemands}. */
+    public double demand(int index) {
+        return demands.get(order[index]);
+    }
+
+    /** As it was read, until {@link #fillDemands}. */
+    public RequestEvent event(int index) {
+        return new RequestEvent(node, arrival(index), route(index), outcome(index), waited(index), run(index), demand(index));
+    }
+
+    /** Gives every request a demand, on a server with room for {@code slots} at full speed, and frees what that took. */
+    public Demands fillDemands(double slots, Optional<ByteCost> byteCost) {
+        Demands source = new DemandRecovery(this, routeNames.size()).fill(slots, byteCost);
+        Stream.of(waits, runs, bytes).forEach(Column::clear);
+        return source;
+    }
+
+    int routeNumber(int index) {
+        return (int) kinds.get(order[index]) / OUTCOMES.length;
+    }
+
+    Outcome outcome(int index) {
+        return OUTCOMES[(int) kinds.get(order[index]) % OUTCOMES.length];
+    }
+
+    double waited(int index) {
+        float waited = waits.get(order[index]);
+        return Float.isNaN(waited) ? 0 : waited;
+    }
+
+    double run(int index) {
+        return runs.get(order[index]);
+    }
+
+    double bytes(int index) {
+        return bytes.get(order[index]);
+    }
+
+    void setDemand(int index, double demand) {
+        demands.set(order[index], demand);
+    }
+}

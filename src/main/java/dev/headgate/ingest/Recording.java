@@ -1,0 +1,89 @@
+package dev.headgate.ingest;
+
+import java.util.ArrayList;
+import dev.headgate.wire.BadInputException;
+import java.util.HashMap;
+import dev.headgate.ingest.format.Hints;
+import java.io.InputStream;
+import java.time.Instant;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import dev.headgate.wire.RequestEvent;
+import java.util.Set;
+import java.util.TreeMap;
+/** Whole files, merged by time and split by node. */
+public final class Recording {
+    public static final int MAX_NODES = 2000;
+
+    /** Routes beyond these count as one. */
+    public static final int MAX_ROUTES = 10_000;
+
+    private static final int LOOKAHEAD = 2000;
+
+    private final Map<String, NodeLog> nodes = new TreeMap<>();
+    private final Map<String, Integer> routeNumbers = new HashMap<>(Map.of(RequestEvent.DEFAULT_ROUTE, 0));
+    private final List<String> routeNames = new ArrayList<>(List.of(RequestEvent.DEFAULT_ROUTE));
+    private final Set<String> descriptions = new LinkedHashSet<>();
+    private final Hints hints;
+    private final Skipped skipped;
+    private boolean spreadSeconds;
+
+    public Recording(Hints hints, Skipped skipped) {
+        this.hints = hints;
+        this.skipped = skipped;
+    }
+
+    public void read(String name, InputStream in) {
+        EventReader reader = new EventReader(name, in, hints, skipped, LOOKAHEAD);
+        for (EventReader.Located next = reader.next(); next != null; next = reader.next()) {
+            if (next.event() instanceof RequestEvent request) {
+                if (nodes.size() == MAX_NODES && !nodes.containsKey(request.node())) {
+                    throw new BadInputException(reader.place(next.line()) + ": more than the limit of " + MAX_NODES + " nodes");
+                }
+                nodes.computeIfAbsent(request.node(), node -> new NodeLog(node, routeNames)).add(request, routeNumber(request.route()));
+            }
+        }
+        reader.requireMostlyReadable();
+        spreadSeconds |= reader.spreadSeconds();
+        descriptions.add(reader.description());
+    }
+
+    private int routeNumber(String route) {
+        Integer number = routeNumbers.get(route);
+        if (number != null) {
+            return number;
+        }
+        if (routeNames.size() > MAX_ROUTES) {
+            descriptions.add("routes beyond the first " + MAX_ROUTES + " counted as one");
+            return 0;
+        }
+        routeNumbers.put(route, routeNames.size());
+        routeNames.add(route);
+        return routeNames.size() - 1;
+    }
+
+    /** Ends the reading. The nodes are in alphabetical order. */
+    public List<NodeLog> finish(String name) {
+        if (nodes.isEmpty()) {
+            throw new BadInputException(name + ": no requests in it");
+        }
+        for (NodeLog log : nodes.values()) {
+            log.sort().forEach(stamp -> skipped.add(name, "a lone arrival at " + Instant.ofEpochSecond(stamp.longValue()) + " lies far from all others"));
+        }
+        return List.copyOf(nodes.values());
+    }
+
+    /** What was detected and assumed, in one line. */
+    public String description() {
+        return String.join("; ", descriptions);
+    }
+
+    public boolean spreadSeconds() {
+        return spreadSeconds;
+    }
+
+    public long skipped() {
+        return skipped.count();
+    }
+}

@@ -1,0 +1,38 @@
+package dev.headgate.ingest.format;
+
+import dev.headgate.wire.BadInputException;
+import java.util.List;
+import java.util.Map;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+/**
+ * What the operator says about the input. An empty string or NaN leaves a thing to be detected.
+ *
+ * @param format one of {@link #FORMATS}
+ * @param layout the server's own {@code log_format} or {@code LogFormat} string
+ * @param columns for a field of an event, the name of the column or JSON field that holds it
+ * @param durationUnit seconds per unit, for durations whose format does not say
+ * @param stamp {@code start} or {@code end}
+ * @param dateOrder {@code dmy} or {@code mdy}
+ * @param zone of stamps that name none
+ */
+public record Hints(String format, String layout, Map<String, String> columns, double durationUnit, String stamp,
+        String dateOrder, ZoneId zone, List<String> routePatterns) {
+    /** The servers whose logs look alike. All other formats are told apart by their content. */
+    public static final List<String> FORMATS = List.of("nginx", "apache", "jetty", "tomcat", "tomcat9");
+
+    public static final Hints NONE = new Hints("", "", Map.of(), Double.NaN, "", "", ZoneOffset.UTC, List.of());
+
+    public Hints {
+        oneOf("format", format, FORMATS);
+        oneOf("stamp", stamp, List.of("start", "end"));
+        oneOf("date-order", dateOrder, List.of("dmy", "mdy"));
+        columns.keySet().forEach(field -> oneOf("column", field, Vocabulary.MAPPABLE));
+    }
+
+    private static void oneOf(String flag, String value, List<String> allowed) {
+        if (!value.isEmpty() && !allowed.contains(value)) {
+            throw new BadInputException("--" + flag + " has " + BadInputException.quote(value) + ", not one of " + String.join(", ", allowed));
+        }
+    }
+}

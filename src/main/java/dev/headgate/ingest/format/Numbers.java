@@ -1,0 +1,62 @@
+package dev.headgate.ingest.format;
+
+import dev.headgate.wire.BadInputException;
+import java.util.regex.Matcher;
+import org.jspecify.annotations.Nullable;
+import java.util.regex.Pattern;
+/** Numbers as people and spreadsheets write them. */
+final class Numbers {
+    private static final Pattern PLAIN = Pattern.compile("[+-]?(?:\\d{1,30}(?:\\.\\d{0,40})?|\\.\\d{1,40})(?:[eE][+-]?\\d{1,3})?");
+    private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2}([.,' \\u00a0\\u202f])\\d{3}(?:\\1\\d{3}){0,8}(?:(?!\\1)[.,]\\d{1,20})?");
+
+    private Numbers() {}
+
+    static boolean isPlain(String text) {
+        return isDigits(text) || PLAIN.matcher(text).matches();
+    }
+
+    static boolean isDigits(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+                return false;
+            }
+        }
+        return !text.isEmpty() && text.length() < 30;
+    }
+
+    /** In the form that Java reads, or null if it is no number. A lone comma is a decimal comma. */
+    static @Nullable String normalise(String text) {
+        if (isPlain(text)) {
+            return text;
+        }
+        String decimal = text.replace(',', '.');
+        if (isPlain(decimal)) {
+            return decimal;
+        }
+        Matcher grouped = GROUPED.matcher(text);
+        return grouped.matches() ? text.replace(grouped.group(1), "").replace(',', '.') : null;
+    }
+
+    static double parse(String field, String text) {
+        String plain = normalise(text);
+        if (plain == null) {
+            throw new BadInputException(field + " is " + describe(text) + ", not a number");
+        }
+        return Double.parseDouble(plain);
+    }
+
+    /** A count has no fraction, so 1,234 and 1.234 are both above a thousand. */
+    static long count(String field, String text) {
+        Matcher grouped = GROUPED.matcher(text);
+        double value = parse(field, !isDigits(text) && grouped.matches() ? text.replace(grouped.group(1), "") : text);
+        if (!(value >= 0 && value <= 0x1p50)) {
+            throw new BadInputException(field + " is " + value + ", not a count");
+        }
+        return (long) value;
+    }
+
+    /** A value for a message. One from a shifted column may be a client's address or a query, so only words are shown. */
+    static String describe(String text) {
+        return text.matches("[\\p{L}+-]{1,20}") ? BadInputException.quote(text) : "unreadable";
+    }
+}

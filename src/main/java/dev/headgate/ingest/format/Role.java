@@ -1,0 +1,47 @@
+package dev.headgate.ingest.format;
+
+/** What a field of a line means. */
+enum Role {
+    /** An event's own field: a start, exact, with the route as given. */
+    ARRIVAL,
+    START,
+    END,
+    /** A stamp that is the start or the end as the format says. */
+    STAMP,
+    /** The day, where the stamp holds only the time of day. */
+    DATE,
+    /** A fraction of a second to add to a whole-second stamp. */
+    FRACTION,
+    /** Method, target and protocol together. */
+    REQUEST,
+    METHOD,
+    PATH,
+    ROUTE,
+    STATUS,
+    OUTCOME,
+    /** Why the request ended: HAProxy's termination state or Envoy's response flags. */
+    FLAGS,
+    BYTES,
+    /** From the stamp's start to the end, any wait included. */
+    DURATION,
+    /** One of several durations that add up to the whole. */
+    PART,
+    /** Time spent receiving the request, before it can be said to have arrived. */
+    RECEIVING,
+    UPSTREAM_TIME,
+    WAIT,
+    RUN,
+    DEMAND,
+    NODE,
+    UPSTREAM,
+    HEARTBEAT,
+    RUNNING,
+    WAITING,
+    /** Whatever follows a common log line, which may hold a duration. */
+    TAIL,
+    IGNORED;
+
+    boolean stamp() {
+        return this == ARRIVAL || this == START || this == END || this == STAMP;
+    }
+}

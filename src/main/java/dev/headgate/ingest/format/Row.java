@@ -1,0 +1,54 @@
+package dev.headgate.ingest.format;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+/** The fields of one line, by meaning. The first field with a meaning wins; a dash or nothing is no value. */
+final class Row {
+    private static final int ROLES = Role.values().length;
+
+    private final @Nullable String[] values = new String[ROLES];
+    private final @Nullable Field[] fields = new Field[ROLES];
+
+    void put(Field field, String value) {
+        String text = value.strip();
+        if (field.role() == Role.IGNORED || text.isEmpty() || text.equals("-")) {
+            return;
+        }
+        int at = index(field.role());
+        if (values[at] == null) {
+            values[at] = text;
+            fields[at] = field;
+        } else if (field.role() == Role.PART) {
+            values[at] += ", " + text;
+        }
+    }
+
+    boolean has(Role role) {
+        return values[index(role)] != null;
+    }
+
+    /** Empty if there is none. */
+    String text(Role role) {
+        return Objects.requireNonNullElse(values[index(role)], "");
+    }
+
+    Field field(Role role) {
+        return Objects.requireNonNullElse(fields[index(role)], Field.IGNORED);
+    }
+
+    /** The most telling stamp that the line has, or {@link Role#IGNORED}. */
+    Role stampRole() {
+        for (Role role : List.of(Role.ARRIVAL, Role.START, Role.END, Role.STAMP, Role.DATE)) {
+            if (has(role)) {
+                return role;
+            }
+        }
+        return Role.IGNORED;
+    }
+
+    @SuppressWarnings("EnumOrdinal") // An EnumMap for each of ten million lines is slower.
+    private static int index(Role role) {
+        return role.ordinal();
+    }
+}

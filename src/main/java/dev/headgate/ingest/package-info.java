@@ -1,0 +1,5 @@
+/** Files, log formats and envelopes, to events. */
+@NullMarked
+package dev.headgate.ingest;
+
+import org.jspecify.annotations.NullMarked;
