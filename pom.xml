@@ -135,6 +135,12 @@
     </dependency>
 
     <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-util</artifactId>
+      <version>${jetty.version}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.webjars.npm</groupId>
       <artifactId>uplot</artifactId>
       <version>1.6.30</version>
@@ -145,6 +151,12 @@
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka_2.13</artifactId>
+      <version>${kafka.version}</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>kafka-server</artifactId>
       <version>${kafka.version}</version>
       <optional>true</optional>
     </dependency>
@@ -269,6 +281,7 @@
               <descriptors>
                 <descriptor>src/assembly/dist.xml</descriptor>
               </descriptors>
+              <finalName>headgate</finalName>
               <attach>false</attach>
               <tarLongFileMode>posix</tarLongFileMode>
             </configuration>

@@ -18,6 +18,7 @@ final class Drafting {
     private static final double PATIENCE = 2;
 
     private static final double SHORTEST_WAIT = 0.1;
+    private static final double NO_DEADLINE = 3600;
 
     /** A class is not always waiting when its turn comes, so its share of starts is set a little high. */
     private static final double FLOOR_MARGIN = 1.15;
@@ -65,6 +66,9 @@ final class Drafting {
     }
 
     Limits limits(Plan plan, int concurrency) {
+        if (!settings.uses(Lever.THRESHOLDS)) {
+            return assemble(plan, concurrency, IntStream.generate(() -> Integer.MAX_VALUE).limit(works.length).toArray());
+        }
         boolean byThreshold = settings.objective().mean() || !settings.uses(Lever.DEADLINES);
         if (!byThreshold || replay.idleResponse() >= objective) {
             return assemble(plan, concurrency, looseThresholds(concurrency));
@@ -93,7 +97,7 @@ final class Drafting {
     /** What is left of the objective after the class's run. A class that cannot make it anyway is not hurried. */
     private double maxWait(int k, Plan plan, double stretch) {
         if (!settings.uses(Lever.DEADLINES)) {
-            return 60 * objective;
+            return NO_DEADLINE;
         }
         double typical = quantile(k, 0.5);
         if (settings.objective().mean()) {

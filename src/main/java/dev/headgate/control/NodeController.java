@@ -100,7 +100,7 @@ public final class NodeController {
         }
         TailModel.Figures figures = tail.figures(estimator.window(), diagnosis, clock, settings.objective().seconds());
         double closedForm = diagnosis.usable() ? diagnosis.queue(diagnosis.scale(0).variability()).meanResponse() : Double.NaN;
-        Prediction prediction = new Prediction(replayed.meanResponse(), replayed.p99Response(), replayed.missed(), closedForm,
+        Prediction prediction = new Prediction(replayed.meanResponse(), replayed.p99Response(), replayed.missed(), replayed.refused(), closedForm,
                 figures.tailProbability(), figures.effectiveLoad());
         return new Decision(node, clock, LEASE, Decision.State.CONTROLLING, settings.enforce(), limits, estimates, prediction,
                 Reason.of(estimates, estimator.capacity(), limits, prediction, settings.objective(), idleResponse, change));
@@ -158,7 +158,7 @@ public final class NodeController {
     }
 
     private static Prediction predict(Score score) {
-        return new Prediction(score.meanResponse(), score.quantile(0.99), score.missed(), Double.NaN, Double.NaN, Double.NaN);
+        return new Prediction(score.meanResponse(), score.quantile(0.99), score.missed(), (double) score.refused() / score.requests(), Double.NaN, Double.NaN, Double.NaN);
     }
 
     /** The concurrency that a plan asks for is trusted only as far as the capacity behind it is. */

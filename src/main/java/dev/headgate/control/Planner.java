@@ -110,7 +110,7 @@ final class Planner {
                 && IntStream.range(0, wanted.classes().size()).allMatch(k -> {
                     ClassLimit have = current.classes().get(k);
                     ClassLimit want = wanted.classes().get(k);
-                    return near(have.queueLimit() + 1, want.queueLimit() + 1)
+                    return near(have.queueLimit() + 1.0, want.queueLimit() + 1.0)
                             && near(have.share() + 1e-4, want.share() + 1e-4)
                             && have.maxWait() - want.maxWait() < slack
                             && want.maxWait() - have.maxWait() < 2 * slack;

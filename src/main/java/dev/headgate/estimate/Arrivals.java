@@ -40,6 +40,9 @@ public final class Arrivals {
         }
         settled = time;
         held.sort(Sample.BY_ARRIVAL);
+        if (held.size() > NodeEstimator.MAX_PENDING) {
+            frontier = Math.max(frontier, held.get(held.size() - NodeEstimator.MAX_PENDING).arrival);
+        }
         int due = 0;
         while (due < held.size() && held.get(due).arrival <= frontier) {
             add(held.get(due++));

@@ -17,6 +17,9 @@ public final class NodeEstimator {
     public static final int WINDOW_REQUESTS = 50_000;
     public static final double WINDOW_SECONDS = 600;
 
+    /** Requests that may wait to be settled, which takes up to three seconds. More are counted and let go. */
+    public static final int MAX_PENDING = 60_000;
+
     private static final double LONGEST_SETTLING = 1;
     private static final double HASTY_SETTLING = 0.2;
     private static final double OVERLAP_SECONDS = 30;
@@ -42,6 +45,7 @@ public final class NodeEstimator {
     private double dropped;
     private long answered;
     private long late;
+    private long shed;
 
     /** {@code cores} may be NaN; {@code objective} only sorts measured responses into timely and late. */
     public NodeEstimator(double cores, double lateness, double objective) {
@@ -55,7 +59,10 @@ public final class NodeEstimator {
             Sample sample = new Sample(request);
             late += sample.end < watermark ? 1 : 0;
             // A record from long ago, such as a redelivered one, says nothing of the traffic now.
-            if (sample.end > watermark - OVERLAP_SECONDS) {
+            if (settling.size() >= MAX_PENDING) {
+                shed++;
+                dropped++;
+            } else if (sample.end > watermark - OVERLAP_SECONDS) {
                 settling.add(sample);
             }
         } else if (event instanceof Heartbeat beat && beat.time() > heartbeat) {
@@ -188,6 +195,11 @@ public final class NodeEstimator {
     /** Requests so far that have shown their cost. */
     public long answered() {
         return answered;
+    }
+
+    /** Events so far that were beyond {@link #MAX_PENDING}. */
+    public long shed() {
+        return shed;
     }
 
     /** Events so far that came after the watermark had passed them. */

@@ -60,6 +60,10 @@ final class Settling {
         }
     }
 
+    int size() {
+        return waiting.size();
+    }
+
     /** By the last heartbeat, or -1 if none has said. */
     int running() {
         return running;

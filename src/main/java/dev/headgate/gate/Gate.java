@@ -1,5 +1,6 @@
 package dev.headgate.gate;
 
+import dev.headgate.wire.Threads;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -41,9 +42,9 @@ public final class Gate implements AutoCloseable {
 
     private final Admissions admissions;
     private final Follower follower;
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(daemons("headgate-timer"));
-    private final ScheduledExecutorService reporting = Executors.newSingleThreadScheduledExecutor(daemons("headgate-reporter"));
-    private final Executor callbacks = Executors.newCachedThreadPool(daemons("headgate-callback"));
+    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-timer"));
+    private final ScheduledExecutorService reporting = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-reporter"));
+    private final Executor callbacks = Executors.newCachedThreadPool(Threads.daemons("headgate-callback"));
     private final Reporter reporter;
 
     @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their executors.
@@ -204,12 +205,7 @@ public final class Gate implements AutoCloseable {
         if (!timer.isShutdown()) {
             timer.shutdownNow();
             reporting.execute(reporter::close);
-            reporting.shutdown();
-            try {
-                reporting.awaitTermination(5, TimeUnit.SECONDS);
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-            }
+            Threads.stop(reporting);
             follower.stop();
         }
     }
@@ -228,11 +224,5 @@ public final class Gate implements AutoCloseable {
         }
     }
 
-    private static ThreadFactory daemons(String name) {
-        return task -> {
-            Thread thread = new Thread(task, name);
-            thread.setDaemon(true);
-            return thread;
-        };
-    }
+    
 }

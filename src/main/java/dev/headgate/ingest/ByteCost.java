@@ -11,7 +11,7 @@ import org.apache.commons.math3.stat.regression.SimpleRegression;
 /** Demand as a linear function of a response's size, for requests that have no duration. Seconds. */
 public record ByteCost(double base, double perByte) {
     /** Good only for comparing requests with each other: handling one costs as much as sending five kilobytes. */
-    static final ByteCost RELATIVE = new ByteCost(5000e-6, 1e-6);
+    public static final ByteCost RELATIVE = new ByteCost(5000e-6, 1e-6);
 
     private static final Pattern FORM = Pattern.compile("([^+]+)\\+([^/]+)/\\s*([kKM]?)B");
 

@@ -57,7 +57,7 @@ public final class EventReader {
         this.lookahead = lookahead;
         decoder = new Decoder(hints, true);
         try {
-            lines = new Lines(in);
+            lines = new Lines(in, Decoder.MAX_BYTES);
         } catch (BadInputException e) {
             throw e.at(name);
         } catch (IOException e) {

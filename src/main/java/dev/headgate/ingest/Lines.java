@@ -19,6 +19,7 @@ final class Lines {
     private static final int BUFFER = 1 << 16;
 
     private final InputStream in;
+    private final int maxBytes;
     private final byte[] buffer = new byte[BUFFER];
     private final ByteArrayOutputStream partial = new ByteArrayOutputStream();
     private int position;
@@ -27,7 +28,8 @@ final class Lines {
     private boolean terminated;
     private boolean cutShort;
 
-    Lines(InputStream source) throws IOException {
+    Lines(InputStream source, int maxBytes) throws IOException {
+        this.maxBytes = maxBytes;
         InputStream stream = new BufferedInputStream(source, BUFFER);
         byte[] start = peek(stream, 2);
         if (start.length == 2 && start[0] == 0x1f && start[1] == (byte) 0x8b) {
@@ -68,7 +70,7 @@ final class Lines {
             while (position < limit && buffer[position] != '\n' && buffer[position] != '\r') {
                 position++;
             }
-            partial.write(buffer, start, Math.min(position - start, Decoder.MAX_BYTES + 1 - partial.size()));
+            partial.write(buffer, start, Math.min(position - start, maxBytes + 1 - partial.size()));
             if (position < limit) {
                 afterReturn = buffer[position++] == '\r';
                 terminated = true;

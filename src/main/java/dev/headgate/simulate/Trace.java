@@ -51,6 +51,10 @@ public record Trace(double[] arrivals, double[] demands, String[] routes) {
         return new Trace(arrivals, values, routes);
     }
 
+    public Trace first(int count) {
+        return new Trace(Arrays.copyOf(arrivals, count), Arrays.copyOf(demands, count), Arrays.copyOf(routes, count));
+    }
+
     public Trace withoutRoutes() {
         String[] same = new String[size()];
         Arrays.fill(same, RequestEvent.DEFAULT_ROUTE);

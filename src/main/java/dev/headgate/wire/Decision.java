@@ -22,4 +22,9 @@ public record Decision(String node, double time, double ttl, State state, boolea
         Ranges.time("time", time);
         Ranges.duration("ttl", ttl);
     }
+
+    /** The same, stamped by another clock. */
+    public Decision at(double stamp) {
+        return new Decision(node, stamp, ttl, state, enforce, limits, estimates, prediction, reason);
+    }
 }

@@ -90,6 +90,7 @@ public final class DecisionWriter {
         Json.figure(out, "meanResponse", prediction.meanResponse());
         Json.figure(out, "p99Response", prediction.p99Response());
         Json.figure(out, "missed", prediction.missed());
+        Json.figure(out, "refused", prediction.refused());
         Json.figure(out, "closedForm", prediction.closedForm());
         Json.figure(out, "tailProbability", prediction.tailProbability());
         Json.figure(out, "effectiveLoad", prediction.effectiveLoad());

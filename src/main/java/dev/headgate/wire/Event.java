@@ -6,6 +6,8 @@ public sealed interface Event permits RequestEvent, Heartbeat {
 
     String node();
 
+    Event withNode(String name);
+
     /** When the server could first have reported this, in epoch seconds by its own clock. */
     double end();
 }

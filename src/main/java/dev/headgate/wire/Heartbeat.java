@@ -14,6 +14,11 @@ public record Heartbeat(String node, double time, int running, int waiting, long
     }
 
     @Override
+    public Heartbeat withNode(String name) {
+        return new Heartbeat(name, time, running, waiting, dropped);
+    }
+
+    @Override
     public double end() {
         return time;
     }

@@ -6,13 +6,14 @@ package dev.headgate.wire;
  * @param meanResponse of answered requests, by replay of the window under the decision's limits
  * @param p99Response likewise
  * @param missed the share of offered requests refused, dropped or late, likewise
+ * @param refused the share refused or dropped, likewise
  * @param closedForm the correlated queue's mean response for a FCFS server that refuses nothing
  * @param tailProbability the fitted MAP/PH/1 queue's chance of a backlog that takes longer than the objective
  * @param effectiveLoad that queue's caudal characteristic: the load at which M/M/1 would have as long a tail
  */
-public record Prediction(double meanResponse, double p99Response, double missed, double closedForm,
+public record Prediction(double meanResponse, double p99Response, double missed, double refused, double closedForm,
         double tailProbability, double effectiveLoad) {
 
     public static final Prediction UNKNOWN =
-            new Prediction(Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN);
+            new Prediction(Double.NaN,Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN);
 }

@@ -56,6 +56,11 @@ public record RequestEvent(String node, double arrival, String route, Outcome ou
         return arrival + response();
     }
 
+    @Override
+    public RequestEvent withNode(String name) {
+        return new RequestEvent(name, arrival, route, outcome, waited, run, demand, bytes, stages);
+    }
+
     public RequestEvent withArrival(double time) {
         return new RequestEvent(node, time, route, outcome, waited, run, demand, bytes, stages);
     }

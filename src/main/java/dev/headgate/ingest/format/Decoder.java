@@ -23,6 +23,9 @@ public final class Decoder {
     /** The longest line or record, in bytes. Shippers batch many lines into one. */
     public static final int MAX_BYTES = 1 << 20;
 
+    /** For text that is not UTF-8. */
+    public static final Charset LEGACY = Charset.forName("windows-1252");
+
     private static final int MAX_ENVELOPES = 4;
     private static final Dialect EVENTS = new Dialect("JSON Lines", false, 1);
 
@@ -74,11 +77,15 @@ public final class Decoder {
 
     private String text(byte[] line) {
         String text = new String(line, UTF_8);
-        if (text.indexOf('\uFFFD') >= 0 && !Arrays.equals(text.getBytes(UTF_8), line)) {
-            assumptions.add("text that is not UTF-8 taken as Windows-1252");
-            return new String(line, Charset.forName("windows-1252"));
+        if (text.indexOf('\uFFFD') < 0 || isUtf8(line)) {
+            return text;
         }
-        return text;
+        assumptions.add("text that is not UTF-8 taken as Windows-1252");
+        return new String(line, LEGACY);
+    }
+
+    public static boolean isUtf8(byte[] bytes) {
+        return Arrays.equals(new String(bytes, UTF_8).getBytes(UTF_8), bytes);
     }
 
     private List<Event> decode(String raw, String host, int depth) {

@@ -1,5 +1,6 @@
 package dev.headgate.study.compare;
 
+import java.util.function.Consumer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import dev.headgate.control.Background;
@@ -18,7 +19,7 @@ public final class ClosedLoop {
     private final NodeController controller;
     private final GateAdmission gate = new GateAdmission(Limits.none());
     private final Deque<Decision> inTransit = new ArrayDeque<>();
-    private final List<Decision> decisions = new ArrayList<>();
+    private Consumer<Decision> onDecision = decision -> {};
     private final Server server;
     private final double delay;
     private double from;
@@ -47,8 +48,8 @@ public final class ClosedLoop {
         }
     }
 
-    public List<Decision> decisions() {
-        return decisions;
+    public void onDecision(Consumer<Decision> listener) {
+        onDecision = listener;
     }
 
     private void tick(Server ticking) {
@@ -56,7 +57,7 @@ public final class ClosedLoop {
         if (now == Math.rint(now) && now >= from) {
             report(new Heartbeat(Event.DEFAULT_NODE, now, ticking.running(), gate.waiting(), 0));
             Decision decision = controller.decide(now);
-            decisions.add(decision);
+            onDecision.accept(decision);
             inTransit.add(decision);
         }
         while (!inTransit.isEmpty() && inTransit.element().time() + delay <= now) {

@@ -1,5 +1,6 @@
 package dev.headgate.study.compare;
 
+import dev.headgate.study.PolicyRanking;
 import dev.headgate.simulate.Admission;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -42,22 +43,14 @@ public final class Contest {
     private final Trace trace;
     private final int cores;
     private final Objective objective;
-    private final Map<String, Integer> classOfRoute = new HashMap<>();
+    private final int[] classes;
 
     /** The trace must start at time 0. */
     public Contest(Trace trace, int cores, Objective objective) {
         this.trace = trace;
         this.cores = cores;
         this.objective = objective;
-        Map<String, DoubleSummaryStatistics> routes = IntStream.range(0, trace.size()).boxed()
-                .collect(Collectors.groupingBy(i -> trace.routes()[i], TreeMap::new, Collectors.summarizingDouble(i -> trace.demands()[i])));
-        double total = StatUtils.sum(trace.demands());
-        double before = 0;
-        for (var route : routes.entrySet().stream().sorted(Comparator.comparingDouble(each -> each.getValue().getAverage())).toList()) {
-            double work = route.getValue().getSum();
-            classOfRoute.put(route.getKey(), Math.min(CLASSES - 1, (int) (CLASSES * (before + work / 2) / total)));
-            before += work;
-        }
+        classes = PolicyRanking.classesByRoute(trace);
     }
 
     public double lowerBound() {
@@ -145,7 +138,7 @@ public final class Contest {
         double[] offered = new double[CLASSES];
         double[] missed = new double[CLASSES];
         for (int i = 0; i < requests.size(); i++) {
-            int k = requireNonNull(classOfRoute.get(trace.routes()[i]));
+            int k = classes[i];
             offered[k]++;
             missed[k] += requests.get(i).missed(objective.seconds()) ? 1 : 0;
         }

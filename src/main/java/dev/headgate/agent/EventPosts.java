@@ -1,0 +1,74 @@
+package dev.headgate.agent;
+
+import java.util.Arrays;
+import java.io.ByteArrayOutputStream;
+import dev.headgate.wire.DecisionWriter;
+import dev.headgate.ingest.format.Decoder;
+import java.io.IOException;
+import java.io.InputStream;
+import java.security.MessageDigest;
+import java.util.Objects;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import org.eclipse.jetty.server.Request;
+/** {@code POST /events}: takes events, one a line, and answers with the decision of the node that the query names. */
+final class EventPosts {
+    static final int MAX_BODY = 1 << 20;
+
+    private static final long PATIENCE_NANOS = 5_000_000_000L;
+
+    private final HttpSettings settings;
+    private final WallClock clock;
+
+    EventPosts(HttpSettings settings, WallClock clock) {
+        this.settings = settings;
+        this.clock = clock;
+    }
+
+    Reply handle(Request request, String node) throws IOException {
+        // Browsers mark every POST with its origin, and a page cannot remove the mark.
+        if (request.getHeaders().contains("Origin") || request.getHeaders().contains("Sec-Fetch-Site")) {
+            return Reply.text(403, "a web page may not post events");
+        }
+        if (settings.token().isEmpty() && !settings.loopback()) {
+            return Reply.text(403, "beyond loopback, posting events needs the agent to have HEADGATE_TOKEN or --token-file");
+        }
+        byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "").getBytes(UTF_8);
+        if (!settings.token().isEmpty() && !MessageDigest.isEqual(offered, ("Bearer " + settings.token()).getBytes(UTF_8))) {
+            return Reply.text(401, "posting events needs the header Authorization: Bearer TOKEN");
+        }
+        ByteArrayOutputStream body = new ByteArrayOutputStream();
+        long deadline = System.nanoTime() + PATIENCE_NANOS;
+        InputStream in = Request.asInputStream(request);
+        byte[] chunk = new byte[8192];
+        for (int count = 0; count >= 0; count = in.read(chunk)) {
+            body.write(chunk, 0, count);
+            if (Math.max(body.size(), request.getLength()) > MAX_BODY) {
+                clock.fleet().skipped().add("POST /events", "a body of more than " + MAX_BODY + " bytes");
+                return Reply.text(413, "a body may have at most " + MAX_BODY + " bytes");
+            }
+            if (System.nanoTime() - deadline > 0) {
+                return Reply.text(408, "the body came too slowly");
+            }
+        }
+        return take(body.toByteArray(), node);
+    }
+
+    private Reply take(byte[] body, String node) {
+        Decoder decoder = new Decoder(clock.fleet().settings().hints(), false);
+        int good = 0;
+        int bad = 0;
+        for (int start = 0, end = 0; start < body.length; start = ++end) {
+            while (end < body.length && body[end] != '\n') {
+                end++;
+            }
+            int line = good + bad + 1;
+            boolean taken = clock.offer(decoder, Arrays.copyOfRange(body, start, end), () -> "POST /events line " + line, clock::accept);
+            good += taken ? 1 : 0;
+            bad += taken ? 0 : 1;
+        }
+        if (bad > 0 && good == 0) {
+            return Reply.text(400, "no line is an event; the agent's log names the cause");
+        }
+        return clock.fleet().decision(node).map(decision -> Reply.json(DecisionWriter.write(decision))).orElse(new Reply(204, "text/plain", new byte[0]));
+    }
+}

@@ -1,0 +1,238 @@
+package dev.headgate.agent;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import java.util.Collection;
+import java.util.stream.Collectors;
+import java.util.Comparator;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import dev.headgate.ingest.format.Decoder;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.KafkaException;
+import java.util.List;
+import java.util.Map;
+import dev.headgate.estimate.NodeEstimator;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
+import static java.nio.charset.StandardCharsets.UTF_8;
+/** Consumes events: all partitions in no group as a sidecar, or its share of them in a fleet. One thread runs it. */
+final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
+    private static final Duration POLL = Duration.ofMillis(100);
+    private static final Duration PATIENCE = Duration.ofSeconds(2);
+    private static final long CONFIRM_NANOS = 1_000_000_000;
+
+    /** A record this fresh is the present, even if a flood keeps the reader from ever reaching the end. */
+    private static final long FRESH_MILLIS = 2000;
+
+    private final KafkaSettings settings;
+    private final WallClock clock;
+    private final Ownership ownership;
+    private final Runnable flushDecisions;
+    private final KafkaConsumer<byte[], byte[]> consumer;
+    private final Decoder decoder;
+    private final boolean sidecar;
+    private final Set<TopicPartition> toRewind = new HashSet<>();
+    private final Map<Integer, Long> nextOffsets = new HashMap<>();
+    private long askedAt = System.nanoTime() - CONFIRM_NANOS;
+    private volatile long lag;
+    private volatile long unkeyed;
+
+    EventTopic(KafkaSettings settings, WallClock clock, Ownership ownership, Runnable flushDecisions) {
+        this.settings = settings;
+        this.clock = clock;
+        this.ownership = ownership;
+        this.flushDecisions = flushDecisions;
+        sidecar = !clock.fleet().settings().node().isEmpty();
+        decoder = new Decoder(clock.fleet().settings().hints(), false);
+        Map<String, Object> defaults = new HashMap<>(Map.of("max.poll.records", 5000, "fetch.max.bytes", 4 << 20, "fetch.min.bytes", 64 << 10,
+                "fetch.max.wait.ms", 50, "metadata.max.age.ms", 5000, "allow.auto.create.topics", false, "enable.metrics.push", false));
+        defaults.putAll(Map.of("group.id", settings.group(), "session.timeout.ms", Ownership.SESSION_MILLIS, "heartbeat.interval.ms", 1000,
+                "partition.assignment.strategy", CooperativeStickyAssignor.class.getName(), "auto.offset.reset", "earliest"));
+        Map<String, Object> properties = settings.with(defaults);
+        properties.put("enable.auto.commit", false);
+        if (sidecar) {
+            properties.remove("group.id");
+        }
+        consumer = new KafkaConsumer<>(properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        if (!sidecar) {
+            consumer.subscribe(List.of(settings.eventsTopic()), this);
+        }
+    }
+
+    /** Polls once. Throws {@link KafkaException} while the broker is away. */
+    void step() {
+        if (System.nanoTime() - askedAt >= CONFIRM_NANOS) {
+            confirm();
+        }
+        rewind();
+        try {
+            poll();
+        } catch (OutOfMemoryError tooLarge) {
+            skipPoison();
+        }
+        long behind = 0;
+        for (TopicPartition partition : consumer.assignment()) {
+            OptionalLong left = toRewind.contains(partition) ? OptionalLong.empty() : consumer.currentLag(partition);
+            behind += left.orElse(0);
+            if (left.isPresent() && left.getAsLong() == 0) {
+                ownership.markCurrent(partition.partition());
+            }
+        }
+        lag = behind;
+    }
+
+    private void confirm() {
+        long now = System.nanoTime();
+        askedAt = now;
+        List<TopicPartition> all = consumer.partitionsFor(settings.eventsTopic(), PATIENCE).stream()
+                .map(info -> new TopicPartition(info.topic(), info.partition())).toList();
+        if (all.isEmpty()) {
+            throw new KafkaException("there is no topic " + settings.eventsTopic() + ", and this agent may not create it");
+        }
+        ownership.setPartitions(all.size());
+        if (sidecar) {
+            List<TopicPartition> added = all.stream().filter(partition -> !consumer.assignment().contains(partition)).toList();
+            if (!added.isEmpty()) {
+                consumer.assign(all);
+                onPartitionsAssigned(added);
+            }
+            consumer.endOffsets(all.subList(0, 1), PATIENCE);
+            ownership.confirm(now);
+        } else if (consumer.assignment().isEmpty() && consumer.groupMetadata().generationId() > 0) {
+            // A spare member has nothing to commit, and publishes nothing.
+            consumer.endOffsets(all.subList(0, 1), PATIENCE);
+            ownership.confirm(now);
+        } else if (toRewind.isEmpty()) {
+            // The broker refuses a commit from a member that it has replaced. The offsets themselves are never used.
+            consumer.commitAsync((offsets, failure) -> {
+                if (failure == null && !offsets.isEmpty()) {
+                    ownership.confirm(now);
+                }
+            });
+        }
+    }
+
+    /** The topic is the state: a new partition is read from one window ago. */
+    private void rewind() {
+        if (toRewind.isEmpty()) {
+            return;
+        }
+        long from = System.currentTimeMillis() - (long) (1000 * NodeEstimator.WINDOW_SECONDS);
+        Map<TopicPartition, Long> ends = consumer.endOffsets(toRewind, PATIENCE);
+        Map<TopicPartition, OffsetAndTimestamp> starts = consumer.offsetsForTimes(toRewind.stream().collect(Collectors.toMap(each -> each, each -> from)), PATIENCE);
+        ends.forEach((partition, end) -> consumer.seek(partition, starts.get(partition) == null ? end : starts.get(partition).offset()));
+        consumer.resume(toRewind);
+        toRewind.clear();
+        askedAt = System.nanoTime() - CONFIRM_NANOS;
+    }
+
+    private void poll() {
+        if (sidecar && consumer.assignment().isEmpty()) {
+            throw new KafkaException("no partitions are known yet");
+        }
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        long nanos = System.nanoTime();
+        long millis = System.currentTimeMillis();
+        List<ConsumerRecord<byte[], byte[]>> batch = new ArrayList<>(records.count());
+        records.forEach(batch::add);
+        if (unkeyed > 0) {
+            // One node's records then lie in several partitions, and are fetched a partition at a time.
+            batch.sort(Comparator.comparingLong(ConsumerRecord::timestamp));
+        }
+        for (TopicPartition partition : records.partitions()) {
+            List<ConsumerRecord<byte[], byte[]>> own = records.records(partition);
+            if (Math.abs(millis - own.get(own.size() - 1).timestamp()) < FRESH_MILLIS && ownership.current(partition.partition())) {
+                ownership.markCurrent(partition.partition());
+            }
+        }
+        Map<Integer, Long> seen = Map.copyOf(nextOffsets);
+        Set<Integer> current = records.partitions().stream().map(TopicPartition::partition).filter(ownership::current).collect(Collectors.toSet());
+        for (ConsumerRecord<byte[], byte[]> record : batch) {
+            if (record.value() != null && record.offset() >= seen.getOrDefault(record.partition(), 0L)) {
+                take(record, current.contains(record.partition()) ? nanos : nanos - 1_000_000 * Math.max(0, millis - record.timestamp()));
+            }
+        }
+        records.nextOffsets().forEach((partition, next) -> nextOffsets.put(partition.partition(), next.offset()));
+    }
+
+    private void take(ConsumerRecord<byte[], byte[]> record, long heardAt) {
+        int partition = record.partition();
+        long offset = record.offset();
+        clock.offer(decoder, record.value(), () -> place(partition, offset), (event, place) -> {
+            boolean keyed = Arrays.equals(record.key(), event.node().getBytes(UTF_8));
+            if (!keyed) {
+                unkeyed = unkeyed + 1;
+            }
+            clock.accept(event, place, heardAt, partition, keyed);
+        });
+    }
+
+    private String place(int partition, long offset) {
+        return settings.eventsTopic() + "-" + partition + " offset " + offset;
+    }
+
+    /** A compressed record can unpack to more than the heap. Reading one partition at a time finds it. */
+    private void skipPoison() {
+        for (TopicPartition partition : consumer.assignment()) {
+            consumer.pause(consumer.assignment());
+            consumer.resume(List.of(partition));
+            consumer.seek(partition, consumer.position(partition, PATIENCE));
+            try {
+                for (int attempt = 0; attempt < 3; attempt++) {
+                    poll();
+                }
+            } catch (OutOfMemoryError tooLarge) {
+                long offset = consumer.position(partition, PATIENCE);
+                clock.fleet().skipped().add(place(partition.partition(), offset), "it unpacks to more than the heap");
+                consumer.seek(partition, offset + 1);
+            }
+        }
+        consumer.resume(consumer.assignment());
+    }
+
+    @Override
+    public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+        partitions.forEach(partition -> ownership.gain(partition.partition()));
+        toRewind.addAll(partitions);
+        consumer.pause(partitions);
+    }
+
+    @Override
+    public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
+        onPartitionsLost(partitions);
+        flushDecisions.run();
+    }
+
+    @Override
+    public void onPartitionsLost(Collection<TopicPartition> partitions) {
+        for (TopicPartition partition : partitions) {
+            ownership.lose(partition.partition());
+            toRewind.remove(partition);
+            nextOffsets.remove(partition.partition());
+            clock.release(feed -> feed.partition() == partition.partition());
+        }
+    }
+
+    long lag() {
+        return lag;
+    }
+
+    long unkeyed() {
+        return unkeyed;
+    }
+
+    @Override
+    public void close() {
+        consumer.close(CloseOptions.timeout(PATIENCE));
+    }
+}

@@ -1,0 +1,64 @@
+package dev.headgate.agent;
+
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.component.LifeCycle;
+import org.eclipse.jetty.server.Server;
+/** A small Jetty with bounded threads, connections and patience. */
+final class HttpServer implements AutoCloseable {
+    private static final int MAX_THREADS = 24;
+    private static final int MAX_CONNECTIONS = 256;
+    private static final int IDLE_MILLIS = 5000;
+
+    private final Server server;
+    private final ServerConnector main;
+
+    HttpServer(HttpSettings settings, Handler handler) {
+        QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 2);
+        threads.setName("headgate-http");
+        threads.setDaemon(true);
+        threads.setReservedThreads(0);
+        server = new Server(threads);
+        server.setHandler(handler);
+        main = listen(settings.address(), "--port");
+        settings.metricsOnly().ifPresent(address -> listen(address, "--metrics-port").setName(Endpoints.METRICS_ONLY));
+        try {
+            server.start();
+        } catch (Exception e) {
+            throw new StartException("cannot serve HTTP: " + e.getMessage());
+        }
+    }
+
+    private ServerConnector listen(InetSocketAddress address, String flag) {
+        HttpConfiguration http = new HttpConfiguration();
+        http.setSendServerVersion(false);
+        ServerConnector connector = new ServerConnector(server, 0, 1, new HttpConnectionFactory(http));
+        connector.setHost(address.getAddress().getHostAddress());
+        connector.setPort(address.getPort());
+        connector.setIdleTimeout(IDLE_MILLIS);
+        server.addConnector(connector);
+        server.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, connector));
+        try {
+            connector.open();
+        } catch (IOException e) {
+            String cause = (e.getCause() == null ? e : e.getCause()).getMessage();
+            throw new StartException("cannot listen on port " + address.getPort() + " of " + connector.getHost() + ": " + cause + "; choose another with " + flag);
+        }
+        return connector;
+    }
+
+    int port() {
+        return main.getLocalPort();
+    }
+
+    @Override
+    public void close() {
+        LifeCycle.stop(server);
+    }
+}

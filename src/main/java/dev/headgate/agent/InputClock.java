@@ -1,0 +1,82 @@
+package dev.headgate.agent;
+
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.function.BooleanSupplier;
+import dev.headgate.wire.Event;
+import dev.headgate.ingest.EventReader;
+import java.util.HashMap;
+import java.util.Map;
+import dev.headgate.control.NodeController;
+import java.util.function.Supplier;
+/** Runs the core on a file or pipe, by the input's own clock: the same input gives the same decisions. */
+public final class InputClock {
+    private static final Logger LOG = LoggerFactory.getLogger(InputClock.class);
+
+    private final Fleet fleet;
+    private final StampFilter filter;
+    private final Map<String, Double> lastSeen = new HashMap<>();
+    private Supplier<String> place = () -> "";
+    private double due = Double.NaN;
+
+    public InputClock(Fleet fleet) {
+        this.fleet = fleet;
+        filter = new StampFilter(fleet.skipped(), this::accept, this::restart);
+    }
+
+    public void run(EventReader reader) {
+        boolean described = false;
+        for (EventReader.Located next = reader.next(); next != null; next = reader.next()) {
+            long line = next.line();
+            if (!described) {
+                described = true;
+                LOG.info("Reading as {}", reader.description());
+            }
+            place = () -> reader.place(line);
+            filter.offer(fleet.withDemand(adopt(next.event())), place);
+        }
+        filter.flush();
+        reader.requireEvents();
+        if (fleet.skipped().count() > 0) {
+            LOG.warn("Took {} events and skipped {}", fleet.events(), fleet.skipped().count());
+        }
+    }
+
+    /** A sidecar's own file need not name it. */
+    private Event adopt(Event event) {
+        String own = fleet.settings().node();
+        return own.isEmpty() || !event.node().equals(Event.DEFAULT_NODE) ? event : event.withNode(own);
+    }
+
+    private void accept(Event event) {
+        double end = event.end();
+        due = Double.isNaN(due) ? Math.ceil(end) : due;
+        decideWhile(() -> due < end);
+        Node node = fleet.nodeFor(event, place);
+        if (node != null) {
+            node.accept(event);
+            lastSeen.merge(node.name(), end, Math::max);
+        }
+        decideWhile(() -> due <= end);
+    }
+
+    private void decideWhile(BooleanSupplier reached) {
+        for (; reached.getAsBoolean(); due += NodeController.INTERVAL) {
+            for (Node node : fleet.nodes()) {
+                // A lone node is kept through any pause, so that the output has a decision for every second.
+                if (lastSeen.size() > 1 && due - lastSeen.getOrDefault(node.name(), due) > fleet.settings().idleSeconds()) {
+                    fleet.forget(node.name());
+                    lastSeen.remove(node.name());
+                } else {
+                    fleet.publish(node.decide(due, due));
+                }
+            }
+        }
+    }
+
+    private void restart() {
+        lastSeen.keySet().forEach(fleet::forget);
+        lastSeen.clear();
+        due = Double.NaN;
+    }
+}

@@ -1,0 +1,158 @@
+package dev.headgate.agent;
+
+import dev.headgate.wire.BadInputException;
+import java.util.function.Consumer;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.KafkaException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import io.micrometer.core.instrument.MeterRegistry;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import dev.headgate.wire.Threads;
+import org.apache.kafka.common.errors.TimeoutException;
+/** Joins the agent to Kafka, and keeps trying for as long as the broker is away. */
+public final class KafkaBridge implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(KafkaBridge.class);
+    private static final String UNKEYED = "events are not keyed by node, so this member of the fleet sees only a part of each node's"
+            + " traffic and publishes nothing for them; key them by node, or run one agent";
+
+    private final KafkaSettings settings;
+    private final WallClock clock;
+    private final Ownership ownership = new Ownership();
+    private final ExecutorService thread = Executors.newSingleThreadExecutor(Threads.daemons("headgate-kafka"));
+    private volatile @Nullable DecisionTopic decisions;
+    private volatile @Nullable EventTopic events;
+    private volatile String failure = "not connected yet";
+    private volatile long thinnedAt;
+    private volatile boolean closing;
+
+    /** Throws at once if the properties themselves are wrong. */
+    public KafkaBridge(KafkaSettings settings, WallClock clock) {
+        this.settings = settings;
+        this.clock = clock;
+        try {
+            decisions = new DecisionTopic(settings);
+        } catch (KafkaException e) {
+            // A broker's name may not resolve until it has started.
+            if (!settings.explain(e).contains("resolvable")) {
+                throw new BadInputException("Kafka properties: " + settings.explain(e));
+            }
+        }
+        clock.guard(this::mayPublish, node -> withTopic(topic -> topic.tombstone(node)));
+        clock.fleet().subscribe(decision -> withTopic(topic -> topic.publish(decision)));
+        thread.execute(this::run);
+    }
+
+    private void withTopic(Consumer<DecisionTopic> action) {
+        DecisionTopic topic = decisions;
+        if (topic != null && events != null) {
+            action.accept(topic);
+        }
+    }
+
+    private boolean mayPublish(Feed feed) {
+        if (feed.partition() == Feed.NO_PARTITION) {
+            return true;
+        }
+        if (!feed.keyed() && !ownership.ownsAll()) {
+            if (!thinned()) {
+                LOG.error("{}", UNKEYED);
+            }
+            thinnedAt = System.nanoTime();
+            return false;
+        }
+        return ownership.confirmed() && (feed.keyed() ? ownership.current(feed.partition()) : ownership.allCurrent());
+    }
+
+    private boolean thinned() {
+        return thinnedAt != 0 && System.nanoTime() - thinnedAt < 3e9;
+    }
+
+    private void run() {
+        try {
+            while (!closing) {
+                step();
+            }
+        } catch (InterruptedException | InterruptException stopped) {
+            LOG.debug("Stopped reading");
+        } finally {
+            Thread.interrupted();
+            EventTopic open = events;
+            if (open != null) {
+                open.close();
+            }
+            closing = true;
+        }
+    }
+
+    private void step() throws InterruptedException {
+        try {
+            EventTopic open = events;
+            if (open == null) {
+                DecisionTopic topic = decisions == null ? new DecisionTopic(settings) : decisions;
+                decisions = topic;
+                topic.createTopics();
+                open = new EventTopic(settings, clock, ownership, topic::flush);
+                events = open;
+                LOG.info("Reading {} from {}", settings.eventsTopic(), settings);
+            }
+            open.step();
+            failure = "";
+        } catch (InterruptException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            String cause = e instanceof TimeoutException ? "no broker answers" : settings.explain(e);
+            if (!cause.equals(failure)) {
+                LOG.warn("{}: {}; will keep trying", settings, cause);
+            }
+            failure = cause;
+            Thread.sleep(250);
+        }
+    }
+
+    /** Why the agent is not ready, or an empty string. */
+    public String problem() {
+        DecisionTopic topic = decisions;
+        if (!ownership.confirmed()) {
+            return settings + ": " + (failure.isEmpty() ? "no broker has confirmed this agent's partitions" : failure);
+        }
+        return thinned() ? UNKEYED : !ownership.allCurrent() ? "reading a backlog of " + lag() + " events" : topic == null ? "" : topic.problem();
+    }
+
+    /** False once the reading thread has died. */
+    public boolean alive() {
+        return !closing;
+    }
+
+    void bindTo(MeterRegistry registry) {
+        Gauge.builder("headgate.consumer.lag", this, KafkaBridge::lag).description("Events not yet read from this agent's partitions").register(registry);
+        Gauge.builder("headgate.partitions", ownership, Ownership::owned).description("Partitions that this agent reads").register(registry);
+        FunctionCounter.builder("headgate.unkeyed.events", this, self -> (double) Optional.ofNullable(self.events).map(EventTopic::unkeyed).orElse(0L))
+                .description("Events whose record was not keyed by their node").register(registry);
+        FunctionCounter.builder("headgate.publish.failures", this, self -> (double) Optional.ofNullable(self.decisions).map(DecisionTopic::failures).orElse(0L))
+                .description("Decisions that Kafka did not take").register(registry);
+    }
+
+    private long lag() {
+        EventTopic open = events;
+        return open == null ? 0 : open.lag();
+    }
+
+    @Override
+    public void close() {
+        closing = true;
+        if (events == null) {
+            thread.shutdownNow();
+        }
+        Threads.stop(thread);
+        DecisionTopic topic = decisions;
+        if (topic != null) {
+            topic.close();
+        }
+    }
+}

@@ -1,0 +1,51 @@
+package dev.headgate.agent;
+
+import java.util.Arrays;
+import dev.headgate.wire.DecisionWriter;
+import dev.headgate.wire.EventJson;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+/**
+ * How to reach Kafka.
+ *
+ * @param properties for every client; they override the agent's own choices
+ * @param group of a fleet; a sidecar joins none
+ */
+public record KafkaSettings(Map<String, String> properties, String eventsTopic, String decisionsTopic, String group) {
+    public static final String DEFAULT_GROUP = "headgate";
+
+    public static KafkaSettings of(String bootstrapServers) {
+        return new KafkaSettings(Map.of("bootstrap.servers", bootstrapServers), EventJson.TOPIC, DecisionWriter.TOPIC, DEFAULT_GROUP);
+    }
+
+    Map<String, Object> with(Map<String, Object> defaults) {
+        Map<String, Object> merged = new HashMap<>(defaults);
+        merged.putAll(properties);
+        return merged;
+    }
+
+    /** The deepest cause of a client's failure, with every secret property's value and its parts taken out. */
+    String explain(Throwable failure) {
+        Throwable cause = failure;
+        while (cause.getCause() != null) {
+            cause = cause.getCause();
+        }
+        String message = Objects.requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
+        if (message.toLowerCase(Locale.ROOT).contains("jaas") || Arrays.stream(cause.getStackTrace()).anyMatch(frame -> frame.getClassName().contains("JaasConfig"))) {
+            return "sasl.jaas.config is missing or malformed";
+        }
+        for (Map.Entry<String, String> property : properties.entrySet()) {
+            if (property.getKey().matches(".*(password|secret|jaas|key$|token).*") && !property.getValue().isBlank()) {
+                message = message.replace(property.getValue(), "[hidden]");
+            }
+        }
+        return message;
+    }
+
+    @Override
+    public String toString() {
+        return "Kafka at " + properties.get("bootstrap.servers");
+    }
+}

@@ -1,0 +1,61 @@
+package dev.headgate.agent;
+
+import dev.headgate.control.ControlSettings;
+import java.util.function.DoubleSupplier;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import java.util.HashMap;
+import java.util.function.LongSupplier;
+import java.lang.management.ManagementFactory;
+import java.util.Map;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.util.Set;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+/** The Prometheus registry. Nodes' meters are brought up to date at each scrape, so deciding never waits for them. */
+final class Metrics {
+    static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+    private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    private final Map<Node, NodeMetrics> nodes = new HashMap<>();
+    private final Fleet fleet;
+
+    Metrics(Fleet fleet) {
+        this.fleet = fleet;
+        ControlSettings control = fleet.settings().control();
+        counter("events", "Events taken", fleet::events);
+        counter("bad.events", "Lines and records skipped as bad", fleet.skipped()::count);
+        counter("decisions", "Decisions made", fleet::decisions);
+        gauge("nodes", "Nodes followed", () -> fleet.nodes().size());
+        gauge("objective.seconds", "The latency objective", control.objective()::seconds);
+        gauge("enforce", "1 if decisions are to be applied", () -> control.enforce() ? 1 : 0);
+        gauge("fleet.measured.mean.response.seconds", "Measured mean response over this agent's nodes", () -> fleet.mean(Node.View::meanResponse));
+        gauge("fleet.predicted.mean.response.seconds", "Predicted mean response over this agent's nodes",
+                () -> fleet.mean(view -> view.decision().prediction().meanResponse()));
+        gauge("heap.used.bytes", "Heap in use", () -> (double) ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+        gauge("threads", "Live threads", ManagementFactory.getThreadMXBean()::getThreadCount);
+    }
+
+    MeterRegistry registry() {
+        return registry;
+    }
+
+    void gauge(String name, String help, DoubleSupplier value) {
+        Gauge.builder("headgate." + name, value::getAsDouble).description(help).register(registry);
+    }
+
+    void counter(String name, String help, LongSupplier count) {
+        FunctionCounter.builder("headgate." + name, this, self -> (double) count.getAsLong()).description(help).register(registry);
+    }
+
+    synchronized byte[] scrape() {
+        Set<Node> live = Set.copyOf(fleet.nodes());
+        nodes.keySet().stream().filter(node -> !live.contains(node)).toList().forEach(node -> requireNonNull(nodes.remove(node)).remove());
+        for (Node node : live) {
+            node.view().ifPresent(view -> nodes.computeIfAbsent(node, each -> new NodeMetrics(registry, each)).reshape(view.decision().limits()));
+        }
+        return registry.scrape().getBytes(UTF_8);
+    }
+}

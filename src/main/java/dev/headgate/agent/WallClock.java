@@ -1,0 +1,168 @@
+package dev.headgate.agent;
+
+import dev.headgate.ingest.format.AmbiguousException;
+import dev.headgate.wire.BadInputException;
+import java.util.function.BiConsumer;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import dev.headgate.ingest.format.Decoder;
+import dev.headgate.wire.Event;
+import java.util.concurrent.Executors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.util.Map;
+import dev.headgate.control.NodeController;
+import java.util.function.Predicate;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
+import dev.headgate.wire.Threads;
+import java.util.concurrent.TimeUnit;
+/** Runs the core on live events, from any thread, and decides for every node once a second. */
+public final class WallClock implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(WallClock.class);
+
+    /** Gates send their heartbeat within a tenth of a second of the whole second; deciding just after it saves a second. */
+    private static final long PHASE_MILLIS = 180;
+
+    private static final long PERIOD_MILLIS = (long) (1000 * NodeController.INTERVAL);
+
+    private final Fleet fleet;
+    private final Map<String, Feed> feeds = new ConcurrentHashMap<>();
+    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-decider"));
+
+    /** Held while a node is decided and published, so that no decision follows the loss of its partition. */
+    private final ReentrantLock publishing = new ReentrantLock(true);
+
+    private volatile Predicate<Feed> mayPublish = feed -> true;
+    private volatile Consumer<String> onIdle = node -> {};
+    private volatile long roundEnded = System.nanoTime();
+    private volatile double roundSeconds;
+
+    public WallClock(Fleet fleet) {
+        this.fleet = fleet;
+        schedule();
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // Each round schedules the next, until the executor ends.
+    private void schedule() {
+        try {
+            thread.schedule(this::round, PERIOD_MILLIS - (System.currentTimeMillis() - PHASE_MILLIS) % PERIOD_MILLIS + 1, TimeUnit.MILLISECONDS);
+        } catch (RejectedExecutionException closed) {
+            LOG.debug("Stopped deciding");
+        }
+    }
+
+    Fleet fleet() {
+        return fleet;
+    }
+
+    /** For the Kafka source, which knows which partitions are current and its own. */
+    void guard(Predicate<Feed> condition, Consumer<String> idle) {
+        mayPublish = condition;
+        onIdle = idle;
+    }
+
+    /** Decodes a line or record and takes its events. False if it was bad. */
+    boolean offer(Decoder decoder, byte[] line, Supplier<String> place, BiConsumer<Event, Supplier<String>> sink) {
+        try {
+            for (Event event : decoder.decode(line)) {
+                sink.accept(event, place);
+            }
+            for (BadInputException e = decoder.nextBadInBatch(); e != null; e = decoder.nextBadInBatch()) {
+                fleet.skipped().add(place.get(), e.getMessage());
+            }
+            return true;
+        } catch (BadInputException | AmbiguousException e) {
+            fleet.skipped().add(place.get(), String.valueOf(e.getMessage()));
+            return false;
+        }
+    }
+
+    void accept(Event event, Supplier<String> place) {
+        accept(event, place, System.nanoTime(), Feed.NO_PARTITION, true);
+    }
+
+    void accept(Event event, Supplier<String> place, long heardAt, int partition, boolean keyed) {
+        Node node = fleet.nodeFor(event, place);
+        if (node != null) {
+            Feed feed = feeds.get(node.name());
+            feed = feed != null ? feed : feeds.computeIfAbsent(node.name(), name -> new Feed(node, fleet.skipped(), partition));
+            feed.offer(fleet.withDemand(event), place, heardAt, partition, keyed);
+        }
+    }
+
+    /** Forgets the nodes that another agent will take over, with no tombstone. */
+    void release(Predicate<Feed> which) {
+        publishing.lock();
+        try {
+            feeds.forEach((name, feed) -> {
+                if (which.test(feed)) {
+                    forget(name);
+                }
+            });
+        } finally {
+            publishing.unlock();
+        }
+    }
+
+    private void forget(String name) {
+        feeds.remove(name);
+        fleet.forget(name);
+    }
+
+    private void round() {
+        long began = System.nanoTime();
+        try {
+            for (String name : feeds.keySet()) {
+                publishing.lock();
+                try {
+                    decide(name);
+                } finally {
+                    publishing.unlock();
+                }
+            }
+            roundEnded = System.nanoTime();
+            roundSeconds = (roundEnded - began) / 1e9;
+        } finally {
+            schedule();
+        }
+    }
+
+    private void decide(String name) {
+        Feed feed = feeds.get(name);
+        // The stamp is taken before the check, so that a decision delayed by a pause is old and gates ignore it.
+        double time = System.currentTimeMillis() / 1e3;
+        try {
+            if (feed == null || !mayPublish.test(feed)) {
+                return;
+            }
+            if (feed.silence() > fleet.settings().idleSeconds()) {
+                forget(name);
+                onIdle.accept(name);
+            } else {
+                feed.decide(time).filter(decision -> mayPublish.test(feed)).ifPresent(fleet::publish);
+            }
+        } catch (RuntimeException e) {
+            LOG.error("Could not decide for node {}; it starts again", BadInputException.quote(name), e);
+            forget(name);
+        }
+    }
+
+    /** How long the last round of decisions took. */
+    public double roundSeconds() {
+        return roundSeconds;
+    }
+
+    /** Whether rounds are still being completed. */
+    public boolean alive() {
+        return System.nanoTime() - roundEnded < 30e9;
+    }
+
+    @Override
+    public void close() {
+        thread.shutdownNow();
+        Threads.stop(thread);
+    }
+}

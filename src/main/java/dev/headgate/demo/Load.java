@@ -1,0 +1,89 @@
+package dev.headgate.demo;
+
+import java.time.Duration;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Pattern;
+import java.util.concurrent.Semaphore;
+import dev.headgate.simulate.Trace;
+import java.net.URI;
+/** Sends a trace's requests on schedule, whether or not earlier ones have been answered, and times them from it. */
+public final class Load {
+    private static final Duration PATIENCE = Duration.ofSeconds(10);
+    private static final int MAX_OUTSTANDING = 3000;
+
+    /** Requests so far, by what became of them. Those that failed got no answer, or one that was no refusal. */
+    public record Tally(long timely, long late, long refused, long failed) {
+        public long total() {
+            return timely + late + refused + failed;
+        }
+
+        public double missed() {
+            return (double) (total() - timely) / Math.max(1, total());
+        }
+
+        public Tally minus(Tally earlier) {
+            return new Tally(timely - earlier.timely, late - earlier.late, refused - earlier.refused, failed - earlier.failed);
+        }
+    }
+
+    private final HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).executor(Runnable::run).build();
+    private final Semaphore outstanding = new Semaphore(MAX_OUTSTANDING);
+    private final URI server;
+    private final double objective;
+    private Tally tally = new Tally(0, 0, 0, 0);
+    private volatile boolean stopped;
+
+    public Load(URI server, double objective) {
+        this.server = server;
+        this.objective = objective;
+    }
+
+    /** Returns when every request has ended. The trace starts at time 0. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback counts every outcome.
+    public Tally play(Trace trace) throws InterruptedException {
+        long origin = System.nanoTime();
+        for (int i = 0; i < trace.size() && !stopped; i++) {
+            long due = origin + (long) (trace.arrivals()[i] * 1e9);
+            HttpRequest request = HttpRequest.newBuilder(server.resolve(path(trace.routes()[i]))).timeout(PATIENCE)
+                    .header(WebServer.DEMAND_HEADER, Long.toString(Math.round(trace.demands()[i] * 1e6))).build();
+            while (due - System.nanoTime() > 0) {
+                LockSupport.parkNanos(due - System.nanoTime());
+            }
+            if (outstanding.tryAcquire()) {
+                client.sendAsync(request, HttpResponse.BodyHandlers.discarding()).whenComplete((response, failure) -> {
+                    count(failure == null ? response.statusCode() : 0, (System.nanoTime() - due) / 1e9);
+                    outstanding.release();
+                });
+            } else {
+                count(0, 0);
+            }
+        }
+        outstanding.acquire(MAX_OUTSTANDING);
+        outstanding.release(MAX_OUTSTANDING);
+        return tally();
+    }
+
+    /** Long numbers are broken up, or the filter would take them for ids and merge routes that differ in cost. */
+    private static String path(String route) {
+        String plain = route.substring(route.indexOf('/') + 1).replaceAll("[^A-Za-z0-9/_-]|/(?=/)|^/", "_");
+        return "/" + Pattern.compile("(?<=\\d\\d)(?=\\d)").matcher(plain).replaceAll("_");
+    }
+
+    private synchronized void count(int status, double seconds) {
+        boolean answered = status == 200;
+        boolean refused = status == 503 || status == 429;
+        tally = new Tally(tally.timely() + (answered && seconds <= objective ? 1 : 0), tally.late() + (answered && seconds > objective ? 1 : 0),
+                tally.refused() + (refused ? 1 : 0), tally.failed() + (answered || refused ? 0 : 1));
+    }
+
+    public synchronized Tally tally() {
+        return tally;
+    }
+
+    public void stop() {
+        stopped = true;
+    }
+}

@@ -1,0 +1,5 @@
+/** A broker, a web server and load, for the demo and for tests. */
+@NullMarked
+package dev.headgate.demo;
+
+import org.jspecify.annotations.NullMarked;

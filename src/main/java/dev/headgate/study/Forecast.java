@@ -1,0 +1,24 @@
+package dev.headgate.study;
+
+import dev.headgate.model.Bounded;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+/**
+ * The mean response at one load, by replay and by each model. A figure that cannot be had is NaN.
+ *
+ * @param models by name, in a fixed order
+ */
+public record Forecast(double load, double replay, Map<String, Double> models, Bounded correlated, int batchSize) {
+    static final List<String> MODELS = List.of("iid", "correlated", "burst", "map", "twoState", "layered");
+
+    static Forecast unknown(double load, double replay) {
+        Map<String, Double> models = new LinkedHashMap<>();
+        MODELS.forEach(model -> models.put(model, Double.NaN));
+        return new Forecast(load, replay, models, Bounded.UNKNOWN, 1);
+    }
+
+    double error(String model) {
+        return models.getOrDefault(model, Double.NaN) / replay - 1;
+    }
+}

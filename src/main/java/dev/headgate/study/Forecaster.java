@@ -1,0 +1,110 @@
+package dev.headgate.study;
+
+import dev.headgate.model.longrange.BurstCorrection;
+import dev.headgate.model.correlated.CorrelatedQueue;
+import dev.headgate.control.Diagnosis;
+import java.util.function.DoubleUnaryOperator;
+import dev.headgate.simulate.FcfsStage;
+import dev.headgate.model.layered.LayeredNetwork;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import dev.headgate.model.matrix.MapPhQueue;
+import org.apache.commons.math3.util.MathArrays;
+import dev.headgate.ingest.NodeLog;
+import java.util.Optional;
+import dev.headgate.model.longrange.QueueingNetwork;
+import dev.headgate.model.Routing;
+import org.apache.commons.math3.stat.StatUtils;
+import java.util.function.Supplier;
+import dev.headgate.simulate.Trace;
+import dev.headgate.model.matrix.TrafficFit;
+import dev.headgate.model.correlated.VariabilityCurve;
+import org.ejml.data.SingularMatrixException;
+/** Sets the five models beside a replay of one node's traffic, at any load. */
+final class Forecaster {
+    /** The models that walk the requests one by one see the newest so many. */
+    static final int SAMPLE = 500_000;
+
+    private static final int STATES = 10;
+
+    private final Subject subject;
+    private final Diagnosis diagnosis;
+    private final int batchSize;
+    private final double[] gaps;
+    private final Optional<TrafficFit> fit;
+
+    Forecaster(Subject subject, Diagnosis diagnosis, int batchSize) {
+        this.subject = subject;
+        this.diagnosis = diagnosis;
+        this.batchSize = batchSize;
+        Trace sample = subject.trace(SAMPLE);
+        gaps = sample.gaps();
+        fit = diagnosis.usable() ? attempt(() -> new TrafficFit(gaps, sample.demands(), diagnosis.curve(), STATES)) : Optional.empty();
+    }
+
+    /** Empty for too few requests, or for traffic so degenerate that the algebra fails. */
+    private static <T> Optional<T> attempt(Supplier<T> algebra) {
+        try {
+            return Optional.of(algebra.get());
+        } catch (IllegalArgumentException | SingularMatrixException e) {
+            return Optional.empty();
+        }
+    }
+
+    boolean fitted() {
+        return fit.isPresent();
+    }
+
+    Forecast at(double load) {
+        double replay = diagnosis.load() > 0 && load > 0 ? replay(load) : Double.NaN;
+        if (!diagnosis.usable() || !(load < 1)) {
+            return Forecast.unknown(load, replay);
+        }
+        Diagnosis scaled = diagnosis.atLoad(load);
+        VariabilityCurve.Point point = scaled.scale(batchSize);
+        CorrelatedQueue queue = scaled.queue(point.variability());
+        double service = scaled.meanDemand() / scaled.cores();
+        // The other models have one core. All cores act as one, and the wait is scaled as the correlated queue's is.
+        double oneCoreWait = new CorrelatedQueue(scaled.arrivalRate(), service, 1, point.variability()).meanWait();
+        double waitShare = oneCoreWait > 0 ? queue.meanWait() / oneCoreWait : 1;
+        DoubleUnaryOperator onCores = wait -> scaled.meanDemand() + waitShare * wait;
+        double cs2 = scaled.curve().marginal().cs2();
+
+        Map<String, Double> models = new LinkedHashMap<>();
+        models.put("iid", scaled.queue(scaled.curve().marginal()).meanResponse());
+        models.put("correlated", queue.meanResponse());
+        models.put("burst", onCores.applyAsDouble(burst(scaled, service, cs2) - service));
+        models.put("map", onCores.applyAsDouble(queue(load).map(MapPhQueue::meanResponse).orElse(Double.NaN) - service));
+        models.put("twoState", onCores.applyAsDouble(scaled.twoState().filter(two -> two.load() < 1).map(two -> two.mean(two.fcfsWaits())).orElse(Double.NaN)));
+        models.put("layered", onCores.applyAsDouble(new LayeredNetwork(new double[] {scaled.arrivalRate()}, Routing.tandem(1),
+                new double[] {service}, new double[] {cs2}, new int[] {1}).meanResponse() - service));
+        return new Forecast(load, replay, models, queue.meanResponse(point.degrees()), point.batchSize());
+    }
+
+    Optional<MapPhQueue> queue(double load) {
+        return fit.flatMap(fitted -> attempt(() -> fitted.queue(load, diagnosis.meanDemand() / diagnosis.cores())));
+    }
+
+    private double burst(Diagnosis scaled, double service, double cs2) {
+        double mean = StatUtils.mean(gaps);
+        if (!(mean > 0)) {
+            return Double.NaN;
+        }
+        QueueingNetwork server = QueueingNetwork.tandem(scaled.arrivalRate(), 1, new double[] {1 / service}, new int[] {1}, new double[] {cs2});
+        return BurstCorrection.of(MathArrays.scale(1 / (mean * scaled.arrivalRate()), gaps), server).map(BurstCorrection::meanResponse).orElse(Double.NaN);
+    }
+
+    /** FCFS on every request of the file. */
+    private double replay(double load) {
+        NodeLog log = subject.log();
+        FcfsStage cores = new FcfsStage(subject.cores());
+        double stretch = diagnosis.load() / load;
+        double origin = log.arrival(0);
+        double total = 0;
+        for (int i = 0; i < log.size(); i++) {
+            double arrival = (log.arrival(i) - origin) * stretch;
+            total += cores.start(arrival, log.demand(i)) - arrival + log.demand(i);
+        }
+        return total / log.size();
+    }
+}

@@ -1,0 +1,101 @@
+package dev.headgate.study;
+
+import java.util.ArrayList;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.ingest.ByteCost;
+import dev.headgate.estimate.Capacity;
+import java.util.Comparator;
+import dev.headgate.wire.Heartbeat;
+import java.util.stream.IntStream;
+import java.util.List;
+import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.ingest.NodeLog;
+import java.util.Optional;
+import java.util.OptionalInt;
+import dev.headgate.wire.RequestEvent;
+import dev.headgate.simulate.Trace;
+/**
+ * One node's recorded traffic, with a demand for every request and the cores to study it on.
+ *
+ * @param slots requests that run at once at full speed, which exceeds the cores if requests block
+ * @param notes what was assumed on the way
+ */
+public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands demands, List<String> notes) {
+    private static final int LEARNED_FROM = 100_000;
+
+    public static Subject of(NodeLog log, OptionalInt givenCores, Optional<ByteCost> byteCost) {
+        List<String> notes = new ArrayList<>();
+        int cores = givenCores.orElse(1);
+        double slots = cores;
+        double knee = cores;
+        if (!Double.isNaN(log.meanRun())) {
+            Capacity capacity = learn(log, givenCores.isPresent() ? cores : Double.NaN);
+            boolean unseen = capacity.knowledge() == Capacity.Knowledge.NONE;
+            cores = (int) Math.max(1, Math.round(capacity.cores()));
+            slots = capacity.slots();
+            knee = unseen ? Double.POSITIVE_INFINITY : slots;
+            if (givenCores.isEmpty()) {
+                notes.add(unseen ? "No slowdown was seen with up to " + cores + " running at once, so that is taken as the cores and the load is an upper bound; pass --cores."
+                        : "Requests slow each other beyond about " + Math.round(slots) + " at once, which gives " + cores + " cores; pass --cores if you know better.");
+            }
+        } else if (givenCores.isEmpty()) {
+            notes.add("With no run times to learn from, one core is assumed; pass --cores.");
+        }
+        NodeLog.Demands demands = log.fillDemands(knee, byteCost);
+        switch (demands) {
+            case MEASURED -> {}
+            case RECOVERED -> notes.add("Demands are recovered from run times and their overlap.");
+            case FROM_BYTES -> notes.add("Demands are a linear function of response size.");
+            case RELATIVE -> notes.add("There are no durations. With --load, demand is taken as proportional to 5,000 + bytes and times are only relative to each other; --byte-cost gives them a scale.");
+            case UNKNOWN -> notes.add("There are no durations or sizes, so only arrivals can be described.");
+        }
+        return new Subject(log, cores, slots, demands, notes);
+    }
+
+    /** Plays the start of the log through the agent's own estimator. */
+    private static Capacity learn(NodeLog log, double cores) {
+        NodeEstimator estimator = new NodeEstimator(cores, 0, Double.POSITIVE_INFINITY);
+        List<RequestEvent> events = IntStream.range(0, Math.min(log.size(), LEARNED_FROM)).mapToObj(log::event)
+                .sorted(Comparator.comparingDouble(RequestEvent::end)).toList();
+        double[] starts = events.stream().filter(event -> event.hasRun()).mapToDouble(RequestEvent::start).sorted().toArray();
+        int started = 0;
+        int ended = 0;
+        double second = Math.floor(events.get(0).end());
+        for (RequestEvent event : events) {
+            if (Math.floor(event.end()) > second) {
+                second = Math.floor(event.end());
+                while (started < starts.length && starts[started] <= second) {
+                    started++;
+                }
+                estimator.accept(new Heartbeat(log.node(), second, started - ended, -1, 0));
+                estimator.advance(second);
+            }
+            estimator.accept(event);
+            ended += event.hasRun() ? 1 : 0;
+        }
+        estimator.advance(second + 3);
+        return estimator.capacity();
+    }
+
+    /** The newest requests. */
+    public Trace trace(int most) {
+        int count = Math.min(most, log.size());
+        int from = log.size() - count;
+        return new Trace(
+                IntStream.range(from, log.size()).mapToDouble(log::arrival).toArray(),
+                IntStream.range(from, log.size()).mapToDouble(log::demand).toArray(),
+                IntStream.range(from, log.size()).mapToObj(log::route).toArray(String[]::new));
+    }
+
+    /** The same, for a study that sets them against an objective in seconds. */
+    public Trace timedTrace(int most) {
+        Trace trace = trace(most);
+        if (demands == NodeLog.Demands.RELATIVE || !(trace.meanDemand() > 0)) {
+            throw new BadInputException("node " + BadInputException.quote(log.node()) + " has no durations to set against an objective; pass --byte-cost, such as 2ms+50us/kB");
+        }
+        if (!Double.isFinite(trace.arrivalRate())) {
+            throw new BadInputException("node " + BadInputException.quote(log.node()) + " needs at least two requests at different times");
+        }
+        return trace.spedUp(1);
+    }
+}
