@@ -67,13 +67,14 @@ public record Diagnosis(int requests, double arrivalRate, double meanDemand, dou
         return !curve.points().isEmpty() && load() > 0 && Double.isFinite(load());
     }
 
-    /** At the batch size on which backlog builds, or at the one given if that is above 0. */
+    /** At the batch size that decides the mean wait, or at the one given if that is above 0. */
     public VariabilityCurve.Point scale(int batchSize) {
-        return batchSize > 0 ? curve.atMost(batchSize) : curve.backlogScale(load() > 0 ? load() : 0);
+        return batchSize > 0 ? curve.atMost(batchSize) : curve.forMeanWait(load() > 0 ? load() : 0);
     }
 
     public CorrelatedQueue queue(Variability variability) {
-        return new CorrelatedQueue(arrivalRate, meanDemand, cores, variability);
+        double singleCs2 = curve.points().isEmpty() ? variability.cs2() : curve.marginal().cs2();
+        return new CorrelatedQueue(arrivalRate, meanDemand, cores, variability, singleCs2);
     }
 
     public Estimates estimates(int batchSize) {

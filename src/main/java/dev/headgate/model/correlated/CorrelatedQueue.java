@@ -8,13 +8,22 @@ import dev.headgate.model.Require;
  *
  * <p>The paper has one core. Several act as one fast core while all are busy, so only the chance of waiting changes.
  * It is Erlang's, with the cores divided by the traffic's peakedness as in Hayward's approximation: a burst finds a
- * large server as full as single requests find a small one.
+ * large server as full as single requests find a small one. Runs of heavy requests count as bursts, but
+ * the spread of independent demands does not, as the chance of waiting hardly depends on it.
+ *
+ * @param singleCs2 C_S² at a batch size of 1; it plays no part on one core
  */
-public record CorrelatedQueue(double arrivalRate, double meanDemand, double cores, Variability variability) {
+public record CorrelatedQueue(double arrivalRate, double meanDemand, double cores, Variability variability, double singleCs2) {
     public CorrelatedQueue {
         Require.positive("arrivalRate", arrivalRate);
         Require.positive("meanDemand", meanDemand);
         Require.positive("cores", cores);
+        Require.nonNegative("singleCs2", singleCs2);
+    }
+
+    /** With demands that do not come in runs. */
+    public CorrelatedQueue(double arrivalRate, double meanDemand, double cores, Variability variability) {
+        this(arrivalRate, meanDemand, cores, variability, variability.cs2());
     }
 
     /** The change in mean wait for a unit rise in each term. */
@@ -46,7 +55,7 @@ public record CorrelatedQueue(double arrivalRate, double meanDemand, double core
     }
 
     private double waitPerUnit() {
-        double peakedness = Math.max(1, (1 + variability.ca2()) / 2);
+        double peakedness = Math.max(1, (1 + variability.combined() - singleCs2) / 2);
         return Erlang.delayProbability(cores / peakedness, load()) * meanDemand / cores / (1 - load()) / 2;
     }
 }
