@@ -1,6 +1,7 @@
 package dev.headgate.model;
 
 import org.apache.commons.math3.special.Gamma;
+
 /** Erlang's delay formula. */
 public final class Erlang {
     private Erlang() {}

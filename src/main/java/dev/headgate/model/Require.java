@@ -1,6 +1,7 @@
 package dev.headgate.model;
 
 import org.apache.commons.math3.stat.StatUtils;
+
 /** Checks of a model's parameters. Each throws {@link IllegalArgumentException} with the field's name first. */
 public final class Require {
     private Require() {}

@@ -1,7 +1,8 @@
 package dev.headgate.model;
 
-import org.ejml.simple.SimpleMatrix;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /** Where a request goes next: entry (i, j) is the chance of moving from stage i to j; the rest of a row leaves. */
 public record Routing(double[][] matrix) {
     public Routing {

@@ -1,6 +1,7 @@
 package dev.headgate.simulate;
 
 import java.util.Arrays;
+
 /** Servers that take requests in the order offered: Lindley's recursion, as Kiefer and Wolfowitz extend it. */
 public final class FcfsStage {
     /** When each server is next free, as a binary heap. */

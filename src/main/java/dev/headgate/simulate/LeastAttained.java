@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+
 /** The requests that have had least service share the cores, none faster than one core. */
 final class LeastAttained {
     /** Requests that have had equal service, and so stay level until each ends. */
@@ -81,7 +82,9 @@ final class LeastAttained {
     /** Until the cohort catches up with the one ahead. */
     private double untilLevel(int k) {
         double closing = k == 0 ? 0 : cohorts.get(k).speed - (k > firstServed ? cohorts.get(k - 1).speed : 0);
-        return closing <= 0 ? Double.POSITIVE_INFINITY : Math.max(0, cohorts.get(k - 1).attained - cohorts.get(k).attained) / closing;
+        return closing <= 0
+                ? Double.POSITIVE_INFINITY
+                : Math.max(0, cohorts.get(k - 1).attained - cohorts.get(k).attained) / closing;
     }
 
     private void finish(int k, double now) {

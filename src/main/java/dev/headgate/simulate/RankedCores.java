@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+
 /** Cores that serve the requests of lowest rank, one each; ties go to the earlier arrival. */
 final class RankedCores {
     interface Rank {

@@ -1,21 +1,25 @@
 package dev.headgate.simulate;
 
-import java.util.Arrays;
-import java.util.stream.Collectors;
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.wire.Discipline;
-import java.util.stream.IntStream;
-import java.util.function.IntUnaryOperator;
 import dev.headgate.wire.Limits;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.SplittableRandom;
-import static java.util.Objects.requireNonNull;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
 /** The response time of each request of a trace on ideal cores that refuse nothing, under each scheduling policy. */
 public record Scheduler(Trace trace, int cores) {
 
     public double[] fcfs() {
         FcfsStage stage = new FcfsStage(cores);
         double[] responses = new double[trace.size()];
-        Arrays.setAll(responses, i -> stage.start(trace.arrivals()[i], trace.demands()[i]) + trace.demands()[i] - trace.arrivals()[i]);
+        Arrays.setAll(
+                responses,
+                i -> stage.start(trace.arrivals()[i], trace.demands()[i]) + trace.demands()[i] - trace.arrivals()[i]);
         return responses;
     }
 
@@ -40,7 +44,8 @@ public record Scheduler(Trace trace, int cores) {
             int pick = random.nextInt(count);
             int request = waiting[pick];
             waiting[pick] = waiting[--count];
-            responses[request] = stage.start(now, trace.demands()[request]) + trace.demands()[request] - trace.arrivals()[request];
+            responses[request] =
+                    stage.start(now, trace.demands()[request]) + trace.demands()[request] - trace.arrivals()[request];
         }
         return responses;
     }
@@ -56,8 +61,10 @@ public record Scheduler(Trace trace, int cores) {
 
     /** The best that is possible knowing each request's route but not its size: the cheaper route preempts. */
     public double[] opt() {
-        Map<String, Double> costs = IntStream.range(0, trace.size()).boxed()
-                .collect(Collectors.groupingBy(i -> trace.routes()[i], Collectors.averagingDouble(i -> trace.demands()[i])));
+        Map<String, Double> costs = IntStream.range(0, trace.size())
+                .boxed()
+                .collect(Collectors.groupingBy(
+                        i -> trace.routes()[i], Collectors.averagingDouble(i -> trace.demands()[i])));
         return ranked((request, remaining) -> requireNonNull(costs.get(trace.routes()[request])), true);
     }
 
@@ -68,7 +75,8 @@ public record Scheduler(Trace trace, int cores) {
     /** At most {@code limit} requests share the cores; the others wait in order. */
     public double[] limitedSharing(int limit) {
         Limits limits = Limits.singleClass(limit, Discipline.FIFO, Integer.MAX_VALUE, Double.POSITIVE_INFINITY);
-        return new Server(cores, 0, new GateAdmission(limits)).play(trace).stream().mapToDouble(Request::response).toArray();
+        return new Server(cores, 0, new GateAdmission(limits))
+                .play(trace).stream().mapToDouble(Request::response).toArray();
     }
 
     /** Least attained service first. */

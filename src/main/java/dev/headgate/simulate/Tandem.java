@@ -3,9 +3,10 @@ package dev.headgate.simulate;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.function.DoubleSupplier;
 import java.util.SplittableRandom;
+import java.util.function.DoubleSupplier;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * FCFS stages in a row with exponential service, fed by a path of arrivals.
  *
@@ -59,7 +60,10 @@ public record Tandem(double[] stageRates, int[] servers, long seed) {
                 times[i] = start + demand;
             }
         }
-        return new Result(1 - (double) admitted / gaps.length, waits / now, (StatUtils.sum(times, 0, admitted) - arrivals) / admitted);
+        return new Result(
+                1 - (double) admitted / gaps.length,
+                waits / now,
+                (StatUtils.sum(times, 0, admitted) - arrivals) / admitted);
     }
 
     private double service(int stage, SplittableRandom random) {

@@ -1,8 +1,9 @@
 package dev.headgate.model.correlated;
 
-import java.util.Arrays;
 import dev.headgate.model.Require;
+import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * Cuts groups of requests, sorted by demand, into non-preemptive priority classes.
  *

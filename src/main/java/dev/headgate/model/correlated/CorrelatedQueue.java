@@ -3,6 +3,7 @@ package dev.headgate.model.correlated;
 import dev.headgate.model.Bounded;
 import dev.headgate.model.Erlang;
 import dev.headgate.model.Require;
+
 /**
  * A FCFS server whose gaps and demands are correlated (Ghosh and Squillante, eq. 14). Times are seconds.
  *
@@ -13,7 +14,8 @@ import dev.headgate.model.Require;
  *
  * @param singleCs2 C_S² at a batch size of 1; it plays no part on one core
  */
-public record CorrelatedQueue(double arrivalRate, double meanDemand, double cores, Variability variability, double singleCs2) {
+public record CorrelatedQueue(
+        double arrivalRate, double meanDemand, double cores, Variability variability, double singleCs2) {
     public CorrelatedQueue {
         Require.positive("arrivalRate", arrivalRate);
         Require.positive("meanDemand", meanDemand);
@@ -42,10 +44,23 @@ public record CorrelatedQueue(double arrivalRate, double meanDemand, double core
         return meanWait() + meanDemand;
     }
 
-    /** The mean response, when the variability was estimated with these degrees of freedom. */
+    /** The mean response, when the variability was estimated with these degrees of freedom and the load is known. */
     public Bounded meanResponse(double degrees) {
         Bounded wait = Bounded.variance(meanWait(), degrees);
         return new Bounded(wait.value() + meanDemand, wait.low() + meanDemand, wait.high() + meanDemand);
+    }
+
+    /** The mean response, allowing for the sampling error of both the variability and the load at this estimate. */
+    public Bounded meanResponse(VariabilityCurve.Point estimate) {
+        double ca2 = variability.ca2();
+        double cs2 = variability.cs2();
+        double byRate = 1 / (1 - load());
+        double byDemand = byRate + 1;
+        double ofLoad = ca2 * byRate * byRate + cs2 * byDemand * byDemand - 2 * variability.cas2() * byRate * byDemand;
+        double ofShape = 2 * (Math.pow(ca2, 3) + Math.pow(cs2, 3)) / Math.pow(variability.combined(), 2);
+        double requests = estimate.batchSize() * estimate.batches();
+        double relativeVariance = 2 / estimate.degrees() + (ofLoad + ofShape) / requests;
+        return meanResponse(Double.isNaN(relativeVariance) ? estimate.degrees() : 2 / relativeVariance);
     }
 
     /** With the chance of waiting held fixed, which is exact on one core. */

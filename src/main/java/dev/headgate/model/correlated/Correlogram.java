@@ -3,6 +3,7 @@ package dev.headgate.model.correlated;
 import java.util.Arrays;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * Correlation by lag, from lag 0.
  *
@@ -43,6 +44,8 @@ public record Correlogram(double[] values, double band) {
         double mean = StatUtils.mean(series);
         double deviation = Math.sqrt(StatUtils.populationVariance(series, mean));
         boolean constant = !(deviation > 1e-9 * Math.abs(mean));
-        return Arrays.stream(series).map(x -> constant ? 0 : (x - mean) / deviation).toArray();
+        return Arrays.stream(series)
+                .map(x -> constant ? 0 : (x - mean) / deviation)
+                .toArray();
     }
 }

@@ -1,7 +1,8 @@
 package dev.headgate.model.correlated;
 
-import java.util.List;
 import dev.headgate.model.Require;
+import java.util.List;
+
 /** Classes that share one core, from the highest priority down. A class with no steady state responds in infinity. */
 public record PriorityClasses(List<CorrelatedQueue> classes) {
     public PriorityClasses {
@@ -20,7 +21,8 @@ public record PriorityClasses(List<CorrelatedQueue> classes) {
             CorrelatedQueue own = classes.get(k);
             responses[k] = left <= 0
                     ? Double.POSITIVE_INFINITY
-                    : new CorrelatedQueue(own.arrivalRate(), own.meanDemand() / left, 1, own.variability()).meanResponse();
+                    : new CorrelatedQueue(own.arrivalRate(), own.meanDemand() / left, 1, own.variability())
+                            .meanResponse();
             left -= own.load();
         }
         return responses;
@@ -58,7 +60,10 @@ public record PriorityClasses(List<CorrelatedQueue> classes) {
 
     private double residualBelow(int k) {
         return classes.subList(k + 1, classes.size()).stream()
-                .mapToDouble(lower -> lower.load() * lower.meanDemand() * (1 + lower.variability().cs2()) / 2)
+                .mapToDouble(lower -> lower.load()
+                        * lower.meanDemand()
+                        * (1 + lower.variability().cs2())
+                        / 2)
                 .sum();
     }
 

@@ -2,9 +2,10 @@ package dev.headgate.model.correlated;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * Ranges of demand within which gaps and demands are not cross-correlated, so that C_AS² may be dropped.
  *
@@ -19,7 +20,8 @@ public record SizeClasses(List<Double> boundaries, boolean uncorrelated) {
     /** Halves any class whose cross-correlation is significant, at its median, into at most eight. */
     public static SizeClasses search(double[] arrivals, double[] demands) {
         List<Double> boundaries = new ArrayList<>();
-        boolean found = split(arrivals, demands, IntStream.range(0, demands.length).toArray(), 0, boundaries);
+        boolean found =
+                split(arrivals, demands, IntStream.range(0, demands.length).toArray(), 0, boundaries);
         return new SizeClasses(boundaries, found);
     }
 
@@ -31,7 +33,9 @@ public record SizeClasses(List<Double> boundaries, boolean uncorrelated) {
         double[] sizes = new double[gaps.length];
         Arrays.setAll(gaps, i -> arrivals[members[i + 1]] - arrivals[members[i]]);
         Arrays.setAll(sizes, i -> demands[members[i + 1]]);
-        if (Correlogram.cross(gaps, sizes, LAGS).independentFrom(0)) {
+        // C_AS² sums over the gaps after a request as well as those before it.
+        if (Correlogram.cross(gaps, sizes, LAGS).independentFrom(0)
+                && Correlogram.cross(sizes, gaps, LAGS).independentFrom(1)) {
             return true;
         }
         double median = StatUtils.percentile(sizes, 50);

@@ -1,6 +1,7 @@
 package dev.headgate.model.correlated;
 
 import dev.headgate.model.Require;
+
 /**
  * The variances and the covariance of sums of consecutive gaps and demands, divided by their number and their means.
  *

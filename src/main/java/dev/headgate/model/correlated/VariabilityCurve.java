@@ -6,6 +6,7 @@ import java.util.Comparator;
 import java.util.List;
 import org.apache.commons.math3.special.Erf;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * Variability against batch size, as estimated from overlapping batches of one series.
  *
@@ -25,11 +26,16 @@ public record VariabilityCurve(List<Point> points) {
         }
 
         public Bounded ca2() {
-            return Bounded.variance(variability.ca2(), degrees());
+            return interval(variability.ca2());
         }
 
         public Bounded cs2() {
-            return Bounded.variance(variability.cs2(), degrees());
+            return interval(variability.cs2());
+        }
+
+        /** Sums of a few values are far from normal, which adds to the error. They are taken to be gamma. */
+        private Bounded interval(double term) {
+            return Bounded.variance(term, 1 / (1 / degrees() + term / (batchSize * batches)));
         }
 
         public Bounded cas2() {
@@ -87,9 +93,11 @@ public record VariabilityCurve(List<Point> points) {
         if (!(target > 0)) {
             return typical;
         }
-        return Collections.min(points, Comparator.comparingDouble(point ->
-                Math.abs(Math.log(point.variability().combined() / target))
-                        + PULL * Math.abs(Math.log((double) point.batchSize() / typical.batchSize()))));
+        return Collections.min(
+                points,
+                Comparator.comparingDouble(point ->
+                        Math.abs(Math.log(point.variability().combined() / target))
+                                + PULL * Math.abs(Math.log((double) point.batchSize() / typical.batchSize()))));
     }
 
     /**
@@ -106,7 +114,8 @@ public record VariabilityCurve(List<Point> points) {
                 double z = Math.min(extreme, Math.sqrt(-2 * Math.log((k + 0.5) / QUANTILES)));
                 double excess = z * Math.sqrt(point.variability().combined());
                 // At a low load the peak lies within the first request.
-                double size = point.batchSize() > 1 ? point.batchSize() : Math.min(1, Math.pow(excess / (2 * spare), 2));
+                double size =
+                        point.batchSize() > 1 ? point.batchSize() : Math.min(1, Math.pow(excess / (2 * spare), 2));
                 backlogs[k] = Math.max(backlogs[k], excess * Math.sqrt(size) - spare * size);
             }
         }

@@ -1,10 +1,11 @@
 package dev.headgate.model.layered;
 
-import java.util.Arrays;
 import dev.headgate.model.Require;
 import dev.headgate.model.Routing;
-import org.ejml.simple.SimpleMatrix;
+import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /**
  * Thread pools whose busy threads share one CPU equally (Vlasiou et al.). Times are seconds.
  *
@@ -12,7 +13,8 @@ import org.apache.commons.math3.stat.StatUtils;
  * @param meanDemands per visit
  * @param cs2 the squared coefficient of variation of a visit's demand
  */
-public record LayeredNetwork(double[] arrivalRates, Routing routing, double[] meanDemands, double[] cs2, int[] threads) {
+public record LayeredNetwork(
+        double[] arrivalRates, Routing routing, double[] meanDemands, double[] cs2, int[] threads) {
     public LayeredNetwork {
         int pools = routing.stages();
         Require.length("arrivalRates", arrivalRates.length, pools);
@@ -64,7 +66,8 @@ public record LayeredNetwork(double[] arrivalRates, Routing routing, double[] me
         }
         double[] remaining = routing.costToGo(meanDemands);
         double[] squares = new double[remaining.length];
-        Arrays.setAll(squares, i -> meanDemands[i] * (meanDemands[i] * (1 + cs2[i]) + 2 * (remaining[i] - meanDemands[i])));
+        Arrays.setAll(
+                squares, i -> meanDemands[i] * (meanDemands[i] * (1 + cs2[i]) + 2 * (remaining[i] - meanDemands[i])));
         double residual = dot(arrivalRates, routing.costToGo(squares)) / (2 * load());
         double meanTotal = load() / StatUtils.sum(arrivalRates);
         double delayed = delayProbability();

@@ -2,6 +2,7 @@ package dev.headgate.model.longrange;
 
 import java.util.Optional;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * The analyser corrected for long-range dependence. Long bursts queue at a shaper just slower than the bottleneck,
  * which is replayed on the path itself; two moments describe what leaves it well enough for the analyser.

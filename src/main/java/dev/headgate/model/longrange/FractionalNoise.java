@@ -1,11 +1,12 @@
 package dev.headgate.model.longrange;
 
+import dev.headgate.model.Require;
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import org.apache.commons.math3.transform.DftNormalization;
 import org.apache.commons.math3.transform.FastFourierTransformer;
-import dev.headgate.model.Require;
-import java.util.SplittableRandom;
 import org.apache.commons.math3.transform.TransformType;
+
 /** Fractional Gaussian noise, exactly, by Davies and Harte's circulant embedding. */
 public final class FractionalNoise {
     private FractionalNoise() {}
@@ -34,6 +35,8 @@ public final class FractionalNoise {
 
     /** Self-similar gaps: 1 + spread × noise, cut off at 0. */
     public static double[] gaps(int length, double hurst, double spread, long seed) {
-        return Arrays.stream(sample(length, hurst, seed)).map(noise -> Math.max(0, 1 + spread * noise)).toArray();
+        return Arrays.stream(sample(length, hurst, seed))
+                .map(noise -> Math.max(0, 1 + spread * noise))
+                .toArray();
     }
 }

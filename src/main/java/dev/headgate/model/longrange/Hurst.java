@@ -1,9 +1,10 @@
 package dev.headgate.model.longrange;
 
 import dev.headgate.model.Bounded;
+import dev.headgate.model.correlated.VariabilityCurve;
 import java.util.List;
 import org.apache.commons.math3.stat.regression.SimpleRegression;
-import dev.headgate.model.correlated.VariabilityCurve;
+
 /**
  * The Hurst parameter from the variance-time plot: C_A² grows as the batch size to the power 2H − 1.
  *
@@ -23,7 +24,8 @@ public final class Hurst {
     public static Bounded of(VariabilityCurve curve) {
         List<VariabilityCurve.Point> points = curve.points().stream()
                 .filter(point -> Integer.bitCount(point.batchSize()) == 1 && point.batchSize() >= SMALLEST_BATCH)
-                .filter(point -> point.batches() >= FEWEST_BATCHES && point.variability().ca2() > 1e-9)
+                .filter(point ->
+                        point.batches() >= FEWEST_BATCHES && point.variability().ca2() > 1e-9)
                 .toList();
         if (points.size() < 3) {
             return Bounded.UNKNOWN;
@@ -34,7 +36,9 @@ public final class Hurst {
             line.clear();
             for (VariabilityCurve.Point point : points) {
                 double kept = (1 - Math.pow(point.batches(), 2 * hurst - 2)) / (1 - 1 / point.batches());
-                line.addData(Math.log(point.batchSize()), Math.log(point.variability().ca2() / kept));
+                line.addData(
+                        Math.log(point.batchSize()),
+                        Math.log(point.variability().ca2() / kept));
             }
             hurst = Math.max(0.01, Math.min(0.97, (1 + line.getSlope()) / 2));
         }

@@ -1,12 +1,13 @@
 package dev.headgate.model.longrange;
 
-import java.util.Arrays;
 import dev.headgate.model.Erlang;
-import java.util.stream.IntStream;
 import dev.headgate.model.Require;
 import dev.headgate.model.Routing;
-import org.ejml.simple.SimpleMatrix;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /**
  * The two-moment analyser of an open network of multi-server FCFS stages, from the appendix of Gautam and Seshadri.
  * Exact for Jackson networks.
@@ -14,8 +15,14 @@ import org.apache.commons.math3.stat.StatUtils;
  * @param entry the share of arrivals that enter at each stage
  * @param serviceRates of one server
  */
-public record QueueingNetwork(double arrivalRate, double ca2, double[] entry, Routing routing, double[] serviceRates,
-        int[] servers, double[] cs2) {
+public record QueueingNetwork(
+        double arrivalRate,
+        double ca2,
+        double[] entry,
+        Routing routing,
+        double[] serviceRates,
+        int[] servers,
+        double[] cs2) {
     public QueueingNetwork {
         int stages = routing.stages();
         Require.positive("arrivalRate", arrivalRate);
@@ -31,7 +38,8 @@ public record QueueingNetwork(double arrivalRate, double ca2, double[] entry, Ro
     }
 
     /** Stages in a row. */
-    public static QueueingNetwork tandem(double arrivalRate, double ca2, double[] serviceRates, int[] servers, double[] cs2) {
+    public static QueueingNetwork tandem(
+            double arrivalRate, double ca2, double[] serviceRates, int[] servers, double[] cs2) {
         double[] entry = new double[serviceRates.length];
         entry[0] = 1;
         return new QueueingNetwork(arrivalRate, ca2, entry, Routing.tandem(entry.length), serviceRates, servers, cs2);
@@ -42,7 +50,8 @@ public record QueueingNetwork(double arrivalRate, double ca2, double[] entry, Ro
     }
 
     private double[] throughputs() {
-        return routing.throughputs(Arrays.stream(entry).map(share -> share * arrivalRate).toArray());
+        return routing.throughputs(
+                Arrays.stream(entry).map(share -> share * arrivalRate).toArray());
     }
 
     public double[] loads() {
@@ -67,8 +76,12 @@ public record QueueingNetwork(double arrivalRate, double ca2, double[] entry, Ro
         double[] arrivalScvs = arrivalScvs(loads);
         for (int i = 0; i < loads.length; i++) {
             double load = loads[i];
-            waiting[i] = Erlang.delayProbability(servers[i], load) * (1 + cs2[i]) / (2 - load + load * cs2[i])
-                    * ((2 - load) * arrivalScvs[i] + load * cs2[i]) * load / (2 * (1 - load));
+            waiting[i] = Erlang.delayProbability(servers[i], load)
+                    * (1 + cs2[i])
+                    / (2 - load + load * cs2[i])
+                    * ((2 - load) * arrivalScvs[i] + load * cs2[i])
+                    * load
+                    / (2 * (1 - load));
         }
         return waiting;
     }
@@ -79,7 +92,10 @@ public record QueueingNetwork(double arrivalRate, double ca2, double[] entry, Ro
 
     public double meanInSystem() {
         double[] loads = loads();
-        return meanWaiting() + IntStream.range(0, loads.length).mapToDouble(i -> servers[i] * loads[i]).sum();
+        return meanWaiting()
+                + IntStream.range(0, loads.length)
+                        .mapToDouble(i -> servers[i] * loads[i])
+                        .sum();
     }
 
     /** A stage's departure SCV is linear in its arrival SCV, and so are splitting and merging. */

@@ -1,6 +1,7 @@
 package dev.headgate.model.longrange;
 
 import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+
 /**
  * What becomes of a path of arrivals at a server that lets one through at a fixed interval.
  *
@@ -27,6 +28,10 @@ public record Shaper(double meanWait, double loss, double departureRate, double 
         }
         double mean = departures.getMean();
         double admitted = (double) departures.getN();
-        return new Shaper(waits / admitted, 1 - admitted / gaps.length, 1 / mean, departures.getPopulationVariance() / (mean * mean));
+        return new Shaper(
+                waits / admitted,
+                1 - admitted / gaps.length,
+                1 / mean,
+                departures.getPopulationVariance() / (mean * mean));
     }
 }

@@ -1,9 +1,10 @@
 package dev.headgate.model.longrange;
 
+import dev.headgate.model.Require;
 import java.util.List;
 import org.apache.commons.math3.fitting.PolynomialCurveFitter;
-import dev.headgate.model.Require;
 import org.apache.commons.math3.fitting.WeightedObservedPoints;
+
 /** Delay and loss against the admission threshold, from a quadratic fit to a few simulated thresholds. */
 public final class ThresholdCurve {
     /** What one threshold gives. */
@@ -34,7 +35,7 @@ public final class ThresholdCurve {
         return coefficients[0] + threshold * (coefficients[1] + threshold * coefficients[2]);
     }
 
-    /** Loss is convex and a parabola through it turns up, so it is interpolated between neighbours. */
+    /** Loss is convex and a parabola through it turns up, so it is interpolated between neighbours, as a power law. */
     private double loss(int threshold) {
         int above = 1;
         while (trials.get(above).threshold() < threshold) {
@@ -42,7 +43,10 @@ public final class ThresholdCurve {
         }
         Trial low = trials.get(above - 1);
         Trial high = trials.get(above);
-        double along = (double) (threshold - low.threshold()) / (high.threshold() - low.threshold());
-        return low.loss() + along * (high.loss() - low.loss());
+        double along = Math.log((threshold + 1.0) / (low.threshold() + 1))
+                / Math.log((high.threshold() + 1.0) / (low.threshold() + 1));
+        return low.loss() > 0 && high.loss() > 0
+                ? low.loss() * Math.pow(high.loss() / low.loss(), along)
+                : low.loss() + along * (high.loss() - low.loss());
     }
 }

@@ -2,14 +2,15 @@ package dev.headgate.model.matrix;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.function.Function;
 import java.util.HashMap;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.ejml.simple.SimpleMatrix;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /**
  * The hierarchical fit of Riska et al. at one time scale: hidden states from the counts in slots, then the gaps of
  * each state, and from the two a Markovian arrival process.
@@ -65,32 +66,47 @@ public final class ArrivalFit {
 
     /** Poisson arrivals in each state, which changes between arrivals. */
     public MarkovArrivals mmpp() {
-        MarkovArrivals map = map();
+        return mmpp(1);
+    }
+
+    /** With every stay in a phase longer by a factor of 1 or more, which changes no phase's share of the time. */
+    MarkovArrivals mmpp(double stretch) {
+        MarkovArrivals map = map(stretch);
         SimpleMatrix arriving = map.silent().negative();
         return new MarkovArrivals(map.silent().plus(map.arriving()).minus(arriving), arriving);
     }
 
     /** Exponential gaps in each state, which changes at an arrival. */
     public MarkovArrivals map() {
-        return assemble(sample -> PhaseType.exponential(StatUtils.mean(sample)));
+        return map(1);
+    }
+
+    private MarkovArrivals map(double stretch) {
+        return assemble(sample -> PhaseType.exponential(StatUtils.mean(sample)), stretch);
     }
 
     /** Coxian gaps in each state, which changes at an arrival. */
     public MarkovArrivals mapCoxian() {
-        return assemble(CoxianFit::of);
+        return mapCoxian(1);
     }
 
-    private MarkovArrivals assemble(Function<double[], PhaseType> fit) {
+    MarkovArrivals mapCoxian(double stretch) {
+        return assemble(CoxianFit::of, stretch);
+    }
+
+    private MarkovArrivals assemble(Function<double[], PhaseType> fit, double stretch) {
         // Simultaneous arrivals would need an infinite rate.
         double shortest = 1e-4 * StatUtils.mean(gaps);
         Map<Integer, PhaseType> byState = new HashMap<>();
         List<PhaseType> laws = new ArrayList<>();
         int[] offsets = new int[stateOfPhase.size() + 1];
         for (int state : stateOfPhase) {
-            PhaseType law = byState.computeIfAbsent(state, key -> fit.apply(IntStream.range(0, gaps.length)
-                    .filter(i -> stateOfPhase.get(phases[i]) == state)
-                    .mapToDouble(i -> Math.max(gaps[i], shortest))
-                    .toArray()));
+            PhaseType law = byState.computeIfAbsent(
+                    state,
+                    key -> fit.apply(IntStream.range(0, gaps.length)
+                            .filter(i -> stateOfPhase.get(phases[i]) == state)
+                            .mapToDouble(i -> Math.max(gaps[i], shortest))
+                            .toArray()));
             offsets[laws.size() + 1] = offsets[laws.size()] + law.order();
             laws.add(law);
         }
@@ -98,6 +114,7 @@ public final class ArrivalFit {
         double[][] moves = new double[laws.size()][laws.size()];
         for (int i = 0; i < phases.length; i++) {
             moves[phases[i]][phases[(i + 1) % phases.length]]++;
+            moves[phases[i]][phases[i]] += stretch - 1;
         }
         int order = offsets[laws.size()];
         SimpleMatrix silent = new SimpleMatrix(order, order);
@@ -106,7 +123,10 @@ public final class ArrivalFit {
             silent.insertIntoThis(offsets[from], offsets[from], laws.get(from).generator());
             SimpleMatrix exits = laws.get(from).exits().divide(StatUtils.sum(moves[from]));
             for (int to = 0; to < laws.size(); to++) {
-                arriving.insertIntoThis(offsets[from], offsets[to], exits.mult(laws.get(to).initial()).scale(moves[from][to]));
+                arriving.insertIntoThis(
+                        offsets[from],
+                        offsets[to],
+                        exits.mult(laws.get(to).initial()).scale(moves[from][to]));
             }
         }
         return new MarkovArrivals(silent, arriving);

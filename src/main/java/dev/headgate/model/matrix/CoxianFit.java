@@ -1,15 +1,16 @@
 package dev.headgate.model.matrix;
 
 import java.util.Arrays;
-import org.ejml.simple.SimpleMatrix;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /**
  * Fits a Coxian distribution by EM (Asmussen, Nerman and Olsson, <i>Fitting phase-type distributions via the EM
  * algorithm</i>). The sample is first gathered into logarithmic bins, so a step's cost does not grow with it.
  */
 public final class CoxianFit {
     private static final int MAX_PHASES = 4;
-    private static final int STEPS = 25;
+    private static final int STEPS = 40;
     private static final int BINS = 64;
     private static final double LOG_BIN_WIDTH = 0.2;
 
@@ -30,19 +31,17 @@ public final class CoxianFit {
 
     /**
      * Likelihood cares for the bulk and a queue for the second moment. So EM starts from a match of two moments, and
-     * stops before the second has strayed by more than 2%. The mean is the sample's, which must be above 0.
+     * its last step with the second within 2% is kept; it often strays and returns. The mean is the sample's, which must be above 0.
      */
     public static PhaseType of(double[] sample) {
         double mean = StatUtils.mean(sample);
         double scv = StatUtils.populationVariance(sample, mean) / (mean * mean);
         CoxianFit bins = new CoxianFit(sample, mean);
         PhaseType fit = matchMoments(Math.max(scv, 1.0 / MAX_PHASES));
-        for (int step = 0; step < STEPS; step++) {
-            PhaseType next = bins.step(fit);
-            if (next.generator().hasUncountable() || !(Math.abs(next.scv() - scv) <= 0.02 * (1 + scv))) {
-                break;
-            }
-            fit = next;
+        PhaseType next = fit;
+        for (int step = 0; step < STEPS && !next.generator().hasUncountable(); step++) {
+            fit = Math.abs(next.scv() - scv) <= 0.02 * (1 + scv) ? next : fit;
+            next = bins.step(next);
         }
         return fit.withMean(mean);
     }
@@ -80,7 +79,9 @@ public final class CoxianFit {
             for (int i = 0; i < order; i++) {
                 time[i] += weight * exp.get(i, order + i);
                 ends[i] += weight * exp.get(0, i) * exits.get(i);
-                moves[i] += i + 1 == order ? 0 : weight * exp.get(i + 1, order + i) * fit.generator().get(i, i + 1);
+                moves[i] += i + 1 == order
+                        ? 0
+                        : weight * exp.get(i + 1, order + i) * fit.generator().get(i, i + 1);
             }
         }
         double[] rates = new double[order];

@@ -1,8 +1,9 @@
 package dev.headgate.model.matrix;
 
 import dev.headgate.model.Require;
-import org.ejml.simple.SimpleMatrix;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /** Operations on the rate matrices of Markov chains. */
 final class Generators {
     private static final int TAYLOR_TERMS = 8;
@@ -13,7 +14,8 @@ final class Generators {
     static void requireSubgenerator(String field, double[][] rates) {
         for (int i = 0; i < rates.length; i++) {
             for (int j = 0; j < rates.length; j++) {
-                Require.that(i == j ? rates[i][j] < 0 : rates[i][j] >= 0,
+                Require.that(
+                        i == j ? rates[i][j] < 0 : rates[i][j] >= 0,
                         field + "[" + i + "] must be negative on the diagonal and nowhere else");
             }
             Require.that(StatUtils.sum(rates[i]) <= -1e-9 * rates[i][i], field + "[" + i + "] sums to more than 0");

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.SplittableRandom;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * A hidden Markov model of the arrivals counted in equal slots of time. A state is a level of the arrival rate. It
  * has one phase for an exponential duration, or a brief and a lasting phase for a hyperexponential one.

@@ -2,6 +2,7 @@ package dev.headgate.model.matrix;
 
 import dev.headgate.model.Require;
 import org.ejml.simple.SimpleMatrix;
+
 /** One FCFS server with Markovian arrivals and phase-type demands, solved as a quasi-birth-death process. */
 public final class MapPhQueue {
     private static final int MAX_REDUCTIONS = 64;
@@ -27,12 +28,15 @@ public final class MapPhQueue {
     public MapPhQueue(MarkovArrivals arrivals, PhaseType demand) {
         arrivalRate = arrivals.rate();
         load = arrivalRate * demand.mean();
-        Require.that(load < 1, "d1 gives " + arrivalRate + " arrivals, at or above the limit of " + stabilityLimit(demand)
-                + " that s can serve: the queue is unstable");
+        Require.that(
+                load < 1,
+                "d1 gives " + arrivalRate + " arrivals, at or above the limit of " + stabilityLimit(demand)
+                        + " that s can serve: the queue is unstable");
         SimpleMatrix eachArrivalPhase = SimpleMatrix.identity(arrivals.order());
         SimpleMatrix eachDemandPhase = SimpleMatrix.identity(demand.order());
         SimpleMatrix up = arrivals.arriving().kron(eachDemandPhase);
-        SimpleMatrix local = eachArrivalPhase.kron(demand.generator()).plus(arrivals.silent().kron(eachDemandPhase));
+        SimpleMatrix local =
+                eachArrivalPhase.kron(demand.generator()).plus(arrivals.silent().kron(eachDemandPhase));
         SimpleMatrix finish = eachArrivalPhase.kron(demand.exits());
         SimpleMatrix restart = eachArrivalPhase.kron(demand.initial());
         SimpleMatrix sojourn = censor(up, local, finish, restart).negative().invert();
@@ -42,7 +46,8 @@ public final class MapPhQueue {
         beyond = complement().solve(ones);
         SimpleMatrix emptyToFirst = arrivals.arriving().kron(demand.initial()).mult(sojourn);
         SimpleMatrix empty = Generators.stationary(
-                arrivals.silent().plus(emptyToFirst.mult(finish)), emptyToFirst.mult(beyond).plus(1));
+                arrivals.silent().plus(emptyToFirst.mult(finish)),
+                emptyToFirst.mult(beyond).plus(1));
         first = empty.mult(emptyToFirst);
     }
 
@@ -83,6 +88,11 @@ public final class MapPhQueue {
         return first.dot(complement().solve(beyond));
     }
 
+    /** E[Q(Q + 1)/2]. */
+    double secondMoment() {
+        return first.dot(complement().solve(complement().solve(beyond)));
+    }
+
     public double meanResponse() {
         return meanInSystem() / arrivalRate;
     }
@@ -120,6 +130,7 @@ public final class MapPhQueue {
                 break;
             }
         }
-        return new Asymptote(first.mult(projection).dot(beyond), projection.mult(ratio).trace());
+        return new Asymptote(
+                first.mult(projection).dot(beyond), projection.mult(ratio).trace());
     }
 }

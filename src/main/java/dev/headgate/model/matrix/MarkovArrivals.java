@@ -1,8 +1,9 @@
 package dev.headgate.model.matrix;
 
 import dev.headgate.model.Require;
-import org.ejml.simple.SimpleMatrix;
 import org.apache.commons.math3.stat.StatUtils;
+import org.ejml.simple.SimpleMatrix;
+
 /**
  * A Markovian arrival process.
  *
@@ -18,10 +19,12 @@ public record MarkovArrivals(SimpleMatrix silent, SimpleMatrix arriving) {
         for (int i = 0; i < d0.length; i++) {
             Require.nonNegative("d1[" + i + "]", d1[i]);
             double sum = StatUtils.sum(d0[i]) + StatUtils.sum(d1[i]);
-            Require.that(Math.abs(sum) <= -1e-6 * d0[i][i], "d0[" + i + "] and d1[" + i + "] sum to " + sum + ", not 0");
+            Require.that(
+                    Math.abs(sum) <= -1e-6 * d0[i][i], "d0[" + i + "] and d1[" + i + "] sum to " + sum + ", not 0");
         }
         MarkovArrivals arrivals = new MarkovArrivals(new SimpleMatrix(d0), new SimpleMatrix(d1));
-        Require.that(arrivals.silent.plus(arrivals.arriving).svd().nullity() <= 1,
+        Require.that(
+                arrivals.silent.plus(arrivals.arriving).svd().nullity() <= 1,
                 "d0 and d1 have phases that never reach each other");
         return arrivals;
     }
@@ -42,7 +45,8 @@ public record MarkovArrivals(SimpleMatrix silent, SimpleMatrix arriving) {
 
     /** The rate of arrivals that lead into each phase. */
     private SimpleMatrix flow() {
-        return Generators.stationary(silent.plus(arriving), SimpleMatrix.ones(order(), 1)).mult(arriving);
+        return Generators.stationary(silent.plus(arriving), SimpleMatrix.ones(order(), 1))
+                .mult(arriving);
     }
 
     /** C_A² at batch sizes 1, 2, 4, … 2^(octaves − 1). */

@@ -2,6 +2,7 @@ package dev.headgate.model.matrix;
 
 import dev.headgate.model.Require;
 import org.ejml.simple.SimpleMatrix;
+
 /**
  * The time to absorption of a Markov chain.
  *

@@ -1,6 +1,7 @@
 package dev.headgate.model.twostate;
 
 import dev.headgate.model.Require;
+
 /** The leading terms of each policy's means as switching becomes slow, for a stable queue whose heavy load exceeds 1. */
 public record SlowSwitching(TwoStateQueue queue) {
     private static final int LAS_STEPS = 4000;
@@ -55,7 +56,7 @@ public record SlowSwitching(TwoStateQueue queue) {
         return behindHeavy * (1 - lightLoad) * afterHeavy + lightLoad * afterLight + 1 / light;
     }
 
-    /** Theorem 4, averaged over each class's demands. Only those large enough to overload a heavy run count. */
+    /** Theorem 4, averaged over each class's demands. Of heavy requests, only those large enough to overload a heavy run count. */
     public TwoStateQueue.ByClass lasResponses() {
         double p = queue.lightShare();
         double heavyRun = 1 / (p * queue.switchRate());
@@ -70,10 +71,22 @@ public record SlowSwitching(TwoStateQueue queue) {
                 TwoStateQueue.ByClass work = backlog(lightLoad, heavyLoad);
                 double spare = 1 - p * lightLoad - (1 - p) * heavyLoad;
                 light += density(queue.lightRate(), size) * step * work.light() / spare;
-                heavy += density(queue.heavyRate(), size) * step * (heavyRun + (work.heavy() + (heavyLoad - 1) * heavyRun) / spare);
+                heavy += density(queue.heavyRate(), size)
+                        * step
+                        * (heavyRun + (work.heavy() + (heavyLoad - 1) * heavyRun) / spare);
+            } else {
+                light += density(queue.lightRate(), size) * step * lasAmongLight(size);
             }
         }
         return new TwoStateQueue.ByClass(light, heavy);
+    }
+
+    /** The response to a request of this size in M/M/1 under LAS. */
+    private double lasAmongLight(double size) {
+        double rate = queue.lightRate();
+        double spare = 1 - truncatedLoad(rate, size);
+        double residual = queue.arrivalRate() * (1 - Math.exp(-rate * size) * (1 + rate * size)) / (rate * rate);
+        return (residual / spare + size) / spare;
     }
 
     private double truncatedLoad(double rate, double size) {

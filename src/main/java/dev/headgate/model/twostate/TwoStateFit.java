@@ -3,9 +3,11 @@ package dev.headgate.model.twostate;
 import java.util.Arrays;
 import java.util.Optional;
 import org.apache.commons.math3.stat.StatUtils;
+
 /** Fits the two-state model to consecutive demands by Baum and Welch's method. */
 public final class TwoStateFit {
     private static final int STEPS = 12;
+    private static final int BLOCK = 16;
     private static final int LIGHT = 0;
     private static final int HEAVY = 1;
 
@@ -16,27 +18,35 @@ public final class TwoStateFit {
     /** The chance that each request is heavy, given those up to it. */
     private final double[] filtered;
 
-    private TwoStateFit(double[] demands, double mean) {
+    private TwoStateFit(double[] demands) {
         this.demands = demands;
-        means = new double[] {mean / 2, mean * 2};
+        // Started near the overall mean, the heavy state takes dozens of steps to find runs that are rare.
+        double[] blocks = new double[(demands.length + BLOCK - 1) / BLOCK];
+        Arrays.setAll(blocks, k -> StatUtils.mean(demands, k * BLOCK, Math.min(BLOCK, demands.length - k * BLOCK)));
+        means = new double[] {StatUtils.percentile(blocks, 25), StatUtils.max(blocks)};
         filtered = new double[demands.length];
     }
 
     /** The queue with all cores acting as one. Empty if the demands show no two persistent states. */
     public static Optional<TwoStateQueue> of(double[] demands, double arrivalRate, double cores) {
-        TwoStateFit fit = new TwoStateFit(demands, StatUtils.mean(demands));
+        TwoStateFit fit = new TwoStateFit(demands);
         for (int step = 0; step < STEPS; step++) {
             fit.filter();
             fit.reestimate();
         }
         double forget = fit.leave[LIGHT] + fit.leave[HEAVY];
         double lightShare = fit.leave[HEAVY] / forget;
-        if (!(forget < 1 && lightShare > 0 && lightShare < 1 && fit.means[LIGHT] > 0 && fit.means[HEAVY] > fit.means[LIGHT])) {
+        if (!(forget < 1
+                && lightShare > 0
+                && lightShare < 1
+                && fit.means[LIGHT] > 0
+                && fit.means[HEAVY] > fit.means[LIGHT])) {
             return Optional.empty();
         }
         // Between two Poisson arrivals the chain keeps its state with probability λ/(λ + α).
         double switchRate = arrivalRate * forget / (1 - forget);
-        return Optional.of(new TwoStateQueue(arrivalRate, cores / fit.means[LIGHT], cores / fit.means[HEAVY], lightShare, switchRate));
+        return Optional.of(new TwoStateQueue(
+                arrivalRate, cores / fit.means[LIGHT], cores / fit.means[HEAVY], lightShare, switchRate));
     }
 
     private double ahead(double heavy) {

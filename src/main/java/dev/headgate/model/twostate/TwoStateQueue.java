@@ -1,7 +1,8 @@
 package dev.headgate.model.twostate;
 
-import org.apache.commons.math3.analysis.solvers.BrentSolver;
 import dev.headgate.model.Require;
+import org.apache.commons.math3.analysis.solvers.BrentSolver;
+
 /**
  * One server with Poisson arrivals whose exponential demands are light or heavy as a hidden two-state chain says.
  *
@@ -10,7 +11,8 @@ import dev.headgate.model.Require;
  * @param lightShare p, of both time and requests
  * @param switchRate α, the sum of the rates of leaving the two states
  */
-public record TwoStateQueue(double arrivalRate, double lightRate, double heavyRate, double lightShare, double switchRate) {
+public record TwoStateQueue(
+        double arrivalRate, double lightRate, double heavyRate, double lightShare, double switchRate) {
     public TwoStateQueue {
         Require.positive("arrivalRate", arrivalRate);
         Require.positive("lightRate", lightRate);
@@ -62,7 +64,8 @@ public record TwoStateQueue(double arrivalRate, double lightRate, double heavyRa
     private double denominator(double s) {
         double lightSlack = lightRate - arrivalRate + s;
         double heavySlack = heavyRate - arrivalRate + s;
-        return switchRate * ((1 - lightShare) * heavySlack * (lightRate + s) + lightShare * lightSlack * (heavyRate + s))
+        return switchRate
+                        * ((1 - lightShare) * heavySlack * (lightRate + s) + lightShare * lightSlack * (heavyRate + s))
                 - s * lightSlack * heavySlack;
     }
 
@@ -71,7 +74,8 @@ public record TwoStateQueue(double arrivalRate, double lightRate, double heavyRa
         double spare = (1 - load()) * switchRate;
         double empty = spare * (other + root) / (root * (other - arrivalRate + root));
         double numeratorSlope = spare * (own + other) - own * (other - arrivalRate) * empty;
-        double denominatorSlope = switchRate * (own + other - arrivalRate) - (own - arrivalRate) * (other - arrivalRate);
+        double denominatorSlope =
+                switchRate * (own + other - arrivalRate) - (own - arrivalRate) * (other - arrivalRate);
         return (denominatorSlope - numeratorSlope) / denominator(0);
     }
 }
