@@ -1,17 +1,18 @@
 package dev.headgate;
 
-import java.util.Arrays;
-import org.junit.jupiter.api.Assertions;
-import org.junit.jupiter.api.Assumptions;
+import dev.headgate.simulate.Trace;
 import java.io.File;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.nio.file.Path;
 import java.util.stream.Stream;
-import dev.headgate.simulate.Trace;
-import java.io.UncheckedIOException;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Assumptions;
+
 /** What tests need from outside the project. Where it is missing they skip, except in CI, where they fail. */
 public final class Outside {
     private Outside() {}
@@ -24,7 +25,8 @@ public final class Outside {
     }
 
     public static String program(String name) {
-        Optional<Path> found = Stream.concat(Arrays.stream(System.getenv("PATH").split(File.pathSeparator, -1)), Stream.of("/usr/sbin"))
+        Optional<Path> found = Stream.concat(
+                        Arrays.stream(System.getenv("PATH").split(File.pathSeparator, -1)), Stream.of("/usr/sbin"))
                 .map(folder -> Path.of(folder, name))
                 .filter(Files::isExecutable)
                 .findFirst();
@@ -38,7 +40,9 @@ public final class Outside {
             List<String[]> rows = lines.skip(1).map(line -> line.split(",", -1)).toList();
             return new Trace(
                     rows.stream().mapToDouble(row -> Double.parseDouble(row[0])).toArray(),
-                    rows.stream().mapToDouble(row -> Double.parseDouble(row[row.length - 1])).toArray(),
+                    rows.stream()
+                            .mapToDouble(row -> Double.parseDouble(row[row.length - 1]))
+                            .toArray(),
                     rows.stream().map(row -> row[1]).toArray(String[]::new));
         } catch (IOException e) {
             throw new UncheckedIOException(e);

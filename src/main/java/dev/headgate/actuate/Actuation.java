@@ -1,17 +1,18 @@
 package dev.headgate.actuate;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.ConcurrentHashMap;
 import dev.headgate.wire.Decision;
-import java.util.concurrent.Executors;
+import dev.headgate.wire.Threads;
 import java.io.IOException;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Map;
-import java.util.concurrent.ScheduledExecutorService;
-import dev.headgate.wire.Threads;
-import java.util.concurrent.TimeUnit;
-import java.util.TreeMap;
+
 /** Keeps an actuator in step with the current decisions, on its own thread, and restores the server at the end. */
 public final class Actuation implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Actuation.class);
@@ -22,7 +23,8 @@ public final class Actuation implements AutoCloseable {
 
     private final Actuator actuator;
     private final Map<String, Leased> leases = new ConcurrentHashMap<>();
-    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-actuator"));
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-actuator"));
     private final AtomicLong failures = new AtomicLong();
     private Map<String, Decision> applied = Map.of();
     private long appliedAt;

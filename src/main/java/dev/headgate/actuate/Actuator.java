@@ -3,6 +3,7 @@ package dev.headgate.actuate;
 import dev.headgate.wire.Decision;
 import java.io.IOException;
 import java.util.Map;
+
 /** A server whose limits are set from outside. One thread uses it. */
 public interface Actuator {
 

@@ -3,14 +3,15 @@ package dev.headgate.actuate;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Discipline;
-import java.io.IOException;
 import dev.headgate.wire.Limits;
+import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
+
 /** The two maps through which {@code deploy/haproxy/haproxy.cfg} takes classes, thresholds and LIFO for one backend. */
 final class BackendMaps {
     private static final int PAYLOAD = 8000;
@@ -33,11 +34,17 @@ final class BackendMaps {
     /** Empty if the configuration lacks them. */
     static Optional<BackendMaps> find(RuntimeSocket socket, String backend) throws IOException {
         String listing = socket.ask("show map");
-        return id(listing, backend + ".routes.map").flatMap(routes -> id(listing, backend + ".limits.map").map(limits -> new BackendMaps(socket, routes, limits)));
+        return id(listing, backend + ".routes.map")
+                .flatMap(routes ->
+                        id(listing, backend + ".limits.map").map(limits -> new BackendMaps(socket, routes, limits)));
     }
 
     private static Optional<String> id(String listing, String file) {
-        return Pattern.compile("(?m)^(\\d+) \\((?:[^)]*/)?" + Pattern.quote(file) + "\\)").matcher(listing).results().map(found -> "#" + found.group(1)).findFirst();
+        return Pattern.compile("(?m)^(\\d+) \\((?:[^)]*/)?" + Pattern.quote(file) + "\\)")
+                .matcher(listing)
+                .results()
+                .map(found -> "#" + found.group(1))
+                .findFirst();
     }
 
     /** The queue is the backend's, so its thresholds are those of one server times the number of servers. */
@@ -58,9 +65,13 @@ final class BackendMaps {
         Map<String, Long> entries = new LinkedHashMap<>();
         for (int k = 0; k < limits.classes().size(); k++) {
             // A threshold of 0 would refuse everything, even when idle.
-            entries.put(Integer.toString(k), Math.max(1, (long) limits.classes().get(k).queueLimit() * servers));
+            entries.put(
+                    Integer.toString(k),
+                    Math.max(1, (long) limits.classes().get(k).queueLimit() * servers));
         }
-        entries.put("lifo", limits.discipline() == Discipline.LIFO ? now - now % LIFO_PERIOD_MILLIS + LIFO_PERIOD_MILLIS / 2 : 0);
+        entries.put(
+                "lifo",
+                limits.discipline() == Discipline.LIFO ? now - now % LIFO_PERIOD_MILLIS + LIFO_PERIOD_MILLIS / 2 : 0);
         entries.put("until", now / 1000 + (long) decision.ttl());
         replace(limitsMap, entries);
     }
@@ -78,7 +89,9 @@ final class BackendMaps {
             throw new IOException("it answered " + BadInputException.quote(prepared) + " to prepare map");
         }
         String version = "@" + prepared.substring(prepared.lastIndexOf(' ') + 1) + " " + map;
-        List<String> lines = entries.entrySet().stream().map(entry -> entry.getKey() + " " + entry.getValue()).toList();
+        List<String> lines = entries.entrySet().stream()
+                .map(entry -> entry.getKey() + " " + entry.getValue())
+                .toList();
         StringBuilder payload = new StringBuilder();
         for (int i = 0; i < lines.size(); i++) {
             payload.append(lines.get(i)).append('\n');
@@ -88,7 +101,11 @@ final class BackendMaps {
             }
         }
         socket.tell("commit map " + version);
-        if (!socket.ask("show map " + map).lines().map(line -> line.substring(line.indexOf(' ') + 1)).toList().equals(lines)) {
+        if (!socket.ask("show map " + map)
+                .lines()
+                .map(line -> line.substring(line.indexOf(' ') + 1))
+                .toList()
+                .equals(lines)) {
             throw new IOException("map " + map + " does not read back as it was set");
         }
     }

@@ -1,19 +1,20 @@
 package dev.headgate.actuate;
 
 import dev.headgate.wire.BadInputException;
-import java.util.stream.Collectors;
 import dev.headgate.wire.Decision;
-import java.util.HashMap;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import java.nio.file.Path;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /** Sets each server's {@code maxconn}, and each backend's maps, through HAProxy's runtime socket. */
 public final class Haproxy implements Actuator {
     private static final Logger LOG = LoggerFactory.getLogger(Haproxy.class);
@@ -33,7 +34,8 @@ public final class Haproxy implements Actuator {
     public Haproxy(Path socket, List<String> servers) {
         for (String server : servers) {
             if (!SERVER.matcher(server).matches()) {
-                throw new BadInputException("--haproxy-server is " + BadInputException.quote(server) + ", not BACKEND/SERVER");
+                throw new BadInputException(
+                        "--haproxy-server is " + BadInputException.quote(server) + ", not BACKEND/SERVER");
             }
         }
         this.socket = new RuntimeSocket(socket);
@@ -49,10 +51,12 @@ public final class Haproxy implements Actuator {
     public boolean hasMaps() {
         try {
             boolean all = true;
-            for (String backend : servers.stream().map(Haproxy::backendOf).distinct().toList()) {
+            for (String backend :
+                    servers.stream().map(Haproxy::backendOf).distinct().toList()) {
                 if (BackendMaps.find(socket, backend).isEmpty()) {
-                    LOG.warn("HAProxy has no {0}.routes.map and {0}.limits.map, so only maxconn is enforced: no thresholds, priority classes or LIFO. See deploy/haproxy/haproxy.cfg."
-                            .replace("{0}", backend));
+                    LOG.warn(
+                            "HAProxy has no {0}.routes.map and {0}.limits.map, so only maxconn is enforced: no thresholds, priority classes or LIFO. See deploy/haproxy/haproxy.cfg."
+                                    .replace("{0}", backend));
                     all = false;
                 }
             }
@@ -68,7 +72,11 @@ public final class Haproxy implements Actuator {
         if (decisions.isEmpty() && originals.isEmpty() && maps.isEmpty()) {
             return;
         }
-        String pid = PID.matcher(socket.ask("show info")).results().map(found -> found.group(1)).findFirst().orElse("");
+        String pid = PID.matcher(socket.ask("show info"))
+                .results()
+                .map(found -> found.group(1))
+                .findFirst()
+                .orElse("");
         if (!pid.equals(process)) {
             // A reload has forgotten all that was set, and may have changed the originals.
             process = pid;
@@ -82,7 +90,8 @@ public final class Haproxy implements Actuator {
             decision.ifPresent(found -> byBackend.putIfAbsent(backendOf(server), found));
             setLimit(server, limits, decision.map(found -> found.limits().concurrency()));
         }
-        for (String backend : servers.stream().map(Haproxy::backendOf).distinct().toList()) {
+        for (String backend :
+                servers.stream().map(Haproxy::backendOf).distinct().toList()) {
             setMaps(backend, byBackend.get(backend));
         }
     }
@@ -90,7 +99,10 @@ public final class Haproxy implements Actuator {
     /** HAProxy's log names nodes as it names servers. One server also follows a lone node of any other source. */
     private Optional<Decision> decisionFor(String server, Map<String, Decision> decisions) {
         boolean lone = servers.size() == 1 && decisions.size() == 1;
-        return Optional.ofNullable(decisions.get(server)).or(() -> decisions.values().stream().filter(each -> lone && !each.node().contains("/")).findFirst());
+        return Optional.ofNullable(decisions.get(server))
+                .or(() -> decisions.values().stream()
+                        .filter(each -> lone && !each.node().contains("/"))
+                        .findFirst());
     }
 
     private void setLimit(String server, Map<String, Integer> limits, Optional<Integer> wanted) throws IOException {
@@ -117,7 +129,9 @@ public final class Haproxy implements Actuator {
         }
         BackendMaps found = maps.getOrDefault(backend, Optional.empty()).orElse(null);
         if (found != null && decision != null) {
-            found.set(decision, (int) servers.stream().filter(server -> backendOf(server).equals(backend)).count());
+            found.set(decision, (int) servers.stream()
+                    .filter(server -> backendOf(server).equals(backend))
+                    .count());
         } else if (found != null) {
             found.clear();
         }
@@ -127,10 +141,18 @@ public final class Haproxy implements Actuator {
     }
 
     private Map<String, Integer> limits() throws IOException {
-        List<String[]> rows = socket.ask("show stat -1 4 -1").lines().map(line -> line.split(",", -1)).toList();
+        List<String[]> rows = socket.ask("show stat -1 4 -1")
+                .lines()
+                .map(line -> line.split(",", -1))
+                .toList();
         int column = rows.isEmpty() ? -1 : List.of(rows.get(0)).indexOf("slim");
-        return rows.stream().skip(1).filter(row -> column > 1 && row.length > column).collect(Collectors.toMap(
-                row -> row[0] + "/" + row[1], row -> row[column].isEmpty() ? UNLIMITED : Integer.parseInt(row[column]), (a, b) -> a));
+        return rows.stream()
+                .skip(1)
+                .filter(row -> column > 1 && row.length > column)
+                .collect(Collectors.toMap(
+                        row -> row[0] + "/" + row[1],
+                        row -> row[column].isEmpty() ? UNLIMITED : Integer.parseInt(row[column]),
+                        (a, b) -> a));
     }
 
     private static String backendOf(String server) {

@@ -1,22 +1,23 @@
 package dev.headgate.actuate;
 
-import javax.management.Attribute;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Decision;
-import java.util.HashMap;
+import dev.headgate.wire.Limits;
 import java.io.IOException;
+import java.net.MalformedURLException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import javax.management.Attribute;
 import javax.management.JMException;
+import javax.management.MBeanServerConnection;
+import javax.management.ObjectName;
 import javax.management.remote.JMXConnector;
 import javax.management.remote.JMXConnectorFactory;
 import javax.management.remote.JMXServiceURL;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import javax.management.MBeanServerConnection;
-import java.net.MalformedURLException;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import javax.management.ObjectName;
-import java.util.Optional;
+
 /** Resizes the request thread pools of an unmodified Tomcat or Jetty. */
 public final class JmxPools implements Actuator {
     private static final String MAX = "maxThreads";
@@ -46,11 +47,13 @@ public final class JmxPools implements Actuator {
     /** {@code address} is {@code HOST:PORT} or a JMX service URL; {@code credentials} is empty, or a user and a password. */
     public JmxPools(String address, List<String> credentials) {
         try {
-            url = new JMXServiceURL(address.startsWith("service:") ? address : "service:jmx:rmi:///jndi/rmi://" + address + "/jmxrmi");
+            url = new JMXServiceURL(
+                    address.startsWith("service:") ? address : "service:jmx:rmi:///jndi/rmi://" + address + "/jmxrmi");
         } catch (MalformedURLException e) {
             throw new BadInputException("--jmx must be HOST:PORT or a service:jmx: URL");
         }
-        environment = credentials.isEmpty() ? Map.of() : Map.of(JMXConnector.CREDENTIALS, credentials.toArray(String[]::new));
+        environment =
+                credentials.isEmpty() ? Map.of() : Map.of(JMXConnector.CREDENTIALS, credentials.toArray(String[]::new));
     }
 
     @Override
@@ -59,11 +62,15 @@ public final class JmxPools implements Actuator {
     }
 
     @Override
+    @SuppressWarnings("BanJNDI") // JMX is found through JNDI, and the address is the operator's own.
     public void apply(Map<String, Decision> decisions) throws IOException {
         if (decisions.isEmpty() && originals.isEmpty()) {
             return;
         }
-        Optional<Limits> limits = decisions.values().stream().filter(only -> decisions.size() == 1).map(Decision::limits).findFirst();
+        Optional<Limits> limits = decisions.values().stream()
+                .filter(only -> decisions.size() == 1)
+                .map(Decision::limits)
+                .findFirst();
         JMXConnector open = connector == null ? JMXConnectorFactory.connect(url, environment) : connector;
         connector = null;
         try {
@@ -99,14 +106,18 @@ public final class JmxPools implements Actuator {
         }
     }
 
-    private void resize(MBeanServerConnection server, ObjectName pool, Kind kind, Optional<Limits> limits) throws IOException, JMException {
+    private void resize(MBeanServerConnection server, ObjectName pool, Kind kind, Optional<Limits> limits)
+            throws IOException, JMException {
         Size now = new Size(read(server, pool, kind.min), read(server, pool, MAX));
         Size original = originals.computeIfAbsent(pool, key -> now);
         Size target = original;
         if (limits.isPresent()) {
             // Jetty keeps some of the pool's threads for itself, and throws unless there are more than those.
             int leased = kind == Kind.JETTY ? read(server, pool, "leasedThreads") : 0;
-            int max = leased + limits.get().pools().getOrDefault(Limits.DEFAULT_POOL, limits.get().concurrency());
+            int max = leased
+                    + limits.get()
+                            .pools()
+                            .getOrDefault(Limits.DEFAULT_POOL, limits.get().concurrency());
             target = new Size(Math.min(original.min(), max), max);
         }
         // The least may never exceed the most. Tomcat would throw after storing the value, which then reads as applied.
@@ -121,7 +132,8 @@ public final class JmxPools implements Actuator {
         }
     }
 
-    private static int read(MBeanServerConnection server, ObjectName pool, String attribute) throws IOException, JMException {
+    private static int read(MBeanServerConnection server, ObjectName pool, String attribute)
+            throws IOException, JMException {
         return ((Number) server.getAttribute(pool, attribute)).intValue();
     }
 }

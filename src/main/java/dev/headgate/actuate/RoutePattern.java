@@ -1,10 +1,12 @@
 package dev.headgate.actuate;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** A route as a regular expression over "METHOD path". Only letters, digits and escapes reach the socket. */
 final class RoutePattern {
     private static final Pattern PLACEHOLDER = Pattern.compile("/\\*\\*$|\\{[^/}]*}|(?<=/)\\*(?=/|$)");
@@ -27,7 +29,8 @@ final class RoutePattern {
 
     /** HAProxy takes the first that matches, so exact routes go before templates, and longer before shorter. */
     static Comparator<String> specificFirst() {
-        return Comparator.<String>comparingInt(route -> route.endsWith("**") ? 2 : PLACEHOLDER.matcher(route).find() ? 1 : 0)
+        return Comparator.<String>comparingInt(route ->
+                        route.endsWith("**") ? 2 : PLACEHOLDER.matcher(route).find() ? 1 : 0)
                 .thenComparing(Comparator.comparingInt(String::length).reversed())
                 .thenComparing(Comparator.naturalOrder());
     }
@@ -36,7 +39,8 @@ final class RoutePattern {
         StringBuilder escaped = new StringBuilder();
         for (byte b : text.getBytes(UTF_8)) {
             boolean plain = b == '/' || (b > 0 && Character.isLetterOrDigit(b));
-            escaped.append(plain ? Character.toString(b) : "\\x" + HexFormat.of().toHexDigits(b));
+            escaped.append(
+                    plain ? Character.toString(b) : "\\x" + HexFormat.of().toHexDigits(b));
         }
         return escaped.toString();
     }

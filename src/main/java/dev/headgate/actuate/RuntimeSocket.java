@@ -1,16 +1,18 @@
 package dev.headgate.actuate;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.BadInputException;
 import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
 import java.io.IOException;
-import java.nio.file.Path;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
-import java.net.StandardProtocolFamily;
-import java.net.UnixDomainSocketAddress;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.file.Path;
+
 /** HAProxy's runtime API: one command a connection. */
 record RuntimeSocket(Path path) {
     private static final long TIMEOUT_NANOS = 2_000_000_000L;
@@ -19,10 +21,13 @@ record RuntimeSocket(Path path) {
     String ask(String command) throws IOException {
         long deadline = System.nanoTime() + TIMEOUT_NANOS;
         ByteArrayOutputStream answer = new ByteArrayOutputStream();
-        try (SocketChannel channel = SocketChannel.open(StandardProtocolFamily.UNIX); Selector selector = Selector.open()) {
+        try (SocketChannel channel = SocketChannel.open(StandardProtocolFamily.UNIX);
+                Selector selector = Selector.open()) {
             channel.configureBlocking(false);
             SelectionKey key = channel.register(selector, SelectionKey.OP_CONNECT);
-            for (boolean connected = channel.connect(UnixDomainSocketAddress.of(path)); !connected; connected = channel.finishConnect()) {
+            for (boolean connected = channel.connect(UnixDomainSocketAddress.of(path));
+                    !connected;
+                    connected = channel.finishConnect()) {
                 await(key, SelectionKey.OP_CONNECT, deadline);
             }
             for (ByteBuffer request = UTF_8.encode(command + "\n"); request.hasRemaining(); channel.write(request)) {
@@ -41,7 +46,8 @@ record RuntimeSocket(Path path) {
     void tell(String command) throws IOException {
         String complaint = ask(command);
         if (!complaint.isEmpty()) {
-            throw new IOException("it answered " + BadInputException.quote(complaint) + " to " + BadInputException.quote(command));
+            throw new IOException(
+                    "it answered " + BadInputException.quote(complaint) + " to " + BadInputException.quote(command));
         }
     }
 

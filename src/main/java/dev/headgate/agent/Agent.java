@@ -2,15 +2,16 @@ package dev.headgate.agent;
 
 import dev.headgate.actuate.Actuation;
 import dev.headgate.actuate.Actuator;
-import java.util.ArrayDeque;
 import dev.headgate.control.Background;
-import java.util.function.BooleanSupplier;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
 /** The agent's parts, put together one by one and stopped in the reverse order. */
 public final class Agent implements AutoCloseable {
     private final Deque<AutoCloseable> parts = new ArrayDeque<>();
@@ -43,7 +44,9 @@ public final class Agent implements AutoCloseable {
 
     /** Gives the port. */
     public int serve(HttpSettings settings) {
-        return add(new HttpServer(settings, new Endpoints(settings, this, clock.map(live -> new EventPosts(settings, live))))).port();
+        return add(new HttpServer(
+                        settings, new Endpoints(settings, this, clock.map(live -> new EventPosts(settings, live)))))
+                .port();
     }
 
     public void connect(KafkaSettings settings) {
@@ -84,15 +87,22 @@ public final class Agent implements AutoCloseable {
     }
 
     boolean alive() {
-        return clock.map(WallClock::alive).orElse(true) && kafka.map(KafkaBridge::alive).orElse(true);
+        return clock.map(WallClock::alive).orElse(true)
+                && kafka.map(KafkaBridge::alive).orElse(true);
     }
 
     synchronized Metrics metrics() {
         if (metrics == null) {
             metrics = new Metrics(fleet);
             metrics.gauge("ready", "1 while /readyz says so", () -> problem().isEmpty() ? 1 : 0);
-            metrics.gauge("round.seconds", "Time taken to decide for every node", () -> clock.map(WallClock::roundSeconds).orElse(0.0));
-            metrics.counter("actuator.failures", "Failed attempts to set HAProxy or JMX", () -> actuations.stream().mapToLong(Actuation::failures).sum());
+            metrics.gauge(
+                    "round.seconds",
+                    "Time taken to decide for every node",
+                    () -> clock.map(WallClock::roundSeconds).orElse(0.0));
+            metrics.counter(
+                    "actuator.failures",
+                    "Failed attempts to set HAProxy or JMX",
+                    () -> actuations.stream().mapToLong(Actuation::failures).sum());
         }
         return metrics;
     }

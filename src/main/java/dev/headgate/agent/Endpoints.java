@@ -1,24 +1,27 @@
 package dev.headgate.agent;
 
 import dev.headgate.wire.Assets;
-import java.nio.ByteBuffer;
 import dev.headgate.wire.DecisionWriter;
-import org.eclipse.jetty.server.Handler;
-import java.io.IOException;
 import dev.headgate.wire.Json;
-import org.jspecify.annotations.Nullable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
-import org.eclipse.jetty.server.Request;
+import org.jspecify.annotations.Nullable;
+
 /** The agent's HTTP routes. */
 final class Endpoints extends Handler.Abstract {
     static final String METRICS_ONLY = "metrics";
 
-    private static final Pattern LOOPBACK_NAME = Pattern.compile("(?i)localhost|127(\\.\\d{1,3}){3}|\\[?(::1|0:0:0:0:0:0:0:1)]?");
-    private static final String POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
+    private static final Pattern LOOPBACK_NAME =
+            Pattern.compile("(?i)localhost|127(\\.\\d{1,3}){3}|\\[?(::1|0:0:0:0:0:0:0:1)]?");
+    private static final String POLICY =
+            "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; frame-ancestors 'none'";
 
     private final HttpSettings settings;
     private final Agent agent;
@@ -39,8 +42,11 @@ final class Endpoints extends Handler.Abstract {
             reply = Reply.text(408, "the body did not come");
         }
         response.setStatus(reply.status());
-        response.getHeaders().put("Content-Type", reply.type()).put("X-Content-Type-Options", "nosniff")
-                .put("Content-Security-Policy", POLICY).put("Cache-Control", "no-store");
+        response.getHeaders()
+                .put("Content-Type", reply.type())
+                .put("X-Content-Type-Options", "nosniff")
+                .put("Content-Security-Policy", POLICY)
+                .put("Cache-Control", "no-store");
         response.write(true, ByteBuffer.wrap(reply.body()), callback);
         return true;
     }
@@ -49,16 +55,22 @@ final class Endpoints extends Handler.Abstract {
         String path = request.getHttpURI().getDecodedPath();
         boolean read = request.getMethod().equals("GET") || request.getMethod().equals("HEAD");
         Reply probe = read ? probe(path) : null;
-        if (probe != null || METRICS_ONLY.equals(request.getConnectionMetaData().getConnector().getName())) {
+        if (probe != null
+                || METRICS_ONLY.equals(
+                        request.getConnectionMetaData().getConnector().getName())) {
             return probe != null ? probe : Reply.text(404, "this port serves only /metrics, /healthz and /readyz");
         }
         // A page from elsewhere can point its own name at loopback, but cannot hide the name.
-        if (settings.loopback() && !LOOPBACK_NAME.matcher(Request.getServerName(request)).matches()) {
+        if (settings.loopback()
+                && !LOOPBACK_NAME.matcher(Request.getServerName(request)).matches()) {
             return Reply.text(403, "use localhost or 127.0.0.1 as the host");
         }
-        String node = Objects.requireNonNullElse(Request.extractQueryParameters(request).getValue("node"), "");
+        String node = Objects.requireNonNullElse(
+                Request.extractQueryParameters(request).getValue("node"), "");
         if (path.equals("/events") && posts.isPresent()) {
-            return request.getMethod().equals("POST") ? posts.get().handle(request, node) : Reply.text(405, "events are posted");
+            return request.getMethod().equals("POST")
+                    ? posts.get().handle(request, node)
+                    : Reply.text(405, "events are posted");
         }
         if (!read) {
             return Reply.text(405, "only GET is allowed here");
@@ -69,21 +81,29 @@ final class Endpoints extends Handler.Abstract {
             case "/page.js" -> Reply.asset("text/javascript", Assets.charts() + Assets.read("/dev/headgate/status.js"));
             case "/status.json" -> Reply.json(Status.of(agent.fleet(), agent.problem(), node));
             case "/decisions" -> node.isEmpty() ? Reply.json(decisions()) : decision(node);
-            default -> path.startsWith("/decisions/") ? decision(path.substring("/decisions/".length())) : Reply.text(404, "no such page");
+            default ->
+                path.startsWith("/decisions/")
+                        ? decision(path.substring("/decisions/".length()))
+                        : Reply.text(404, "no such page");
         };
     }
 
     private @Nullable Reply probe(String path) {
         return switch (path) {
-            case "/metrics" -> new Reply(200, Metrics.CONTENT_TYPE, agent.metrics().scrape());
-            case "/healthz" -> agent.alive() ? Reply.text(200, "ok") : Reply.text(503, "a thread of the agent has stopped");
+            case "/metrics" ->
+                new Reply(200, Metrics.CONTENT_TYPE, agent.metrics().scrape());
+            case "/healthz" ->
+                agent.alive() ? Reply.text(200, "ok") : Reply.text(503, "a thread of the agent has stopped");
             case "/readyz" -> agent.problem().isEmpty() ? Reply.text(200, "ready") : Reply.text(503, agent.problem());
             default -> null;
         };
     }
 
     private Reply decision(String node) {
-        return agent.fleet().decision(node).map(decision -> Reply.json(DecisionWriter.write(decision))).orElse(Reply.text(404, "no decision for that node"));
+        return agent.fleet()
+                .decision(node)
+                .map(decision -> Reply.json(DecisionWriter.write(decision)))
+                .orElse(Reply.text(404, "no decision for that node"));
     }
 
     private byte[] decisions() {

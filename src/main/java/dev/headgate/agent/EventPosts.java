@@ -1,15 +1,17 @@
 package dev.headgate.agent;
 
-import java.util.Arrays;
-import java.io.ByteArrayOutputStream;
-import dev.headgate.wire.DecisionWriter;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.ingest.format.Decoder;
+import dev.headgate.wire.DecisionWriter;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.security.MessageDigest;
+import java.util.Arrays;
 import java.util.Objects;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import org.eclipse.jetty.server.Request;
+
 /** {@code POST /events}: takes events, one a line, and answers with the decision of the node that the query names. */
 final class EventPosts {
     static final int MAX_BODY = 1 << 20;
@@ -30,10 +32,13 @@ final class EventPosts {
             return Reply.text(403, "a web page may not post events");
         }
         if (settings.token().isEmpty() && !settings.loopback()) {
-            return Reply.text(403, "beyond loopback, posting events needs the agent to have HEADGATE_TOKEN or --token-file");
+            return Reply.text(
+                    403, "beyond loopback, posting events needs the agent to have HEADGATE_TOKEN or --token-file");
         }
-        byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "").getBytes(UTF_8);
-        if (!settings.token().isEmpty() && !MessageDigest.isEqual(offered, ("Bearer " + settings.token()).getBytes(UTF_8))) {
+        byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "")
+                .getBytes(UTF_8);
+        if (!settings.token().isEmpty()
+                && !MessageDigest.isEqual(offered, ("Bearer " + settings.token()).getBytes(UTF_8))) {
             return Reply.text(401, "posting events needs the header Authorization: Bearer TOKEN");
         }
         ByteArrayOutputStream body = new ByteArrayOutputStream();
@@ -62,13 +67,17 @@ final class EventPosts {
                 end++;
             }
             int line = good + bad + 1;
-            boolean taken = clock.offer(decoder, Arrays.copyOfRange(body, start, end), () -> "POST /events line " + line, clock::accept);
+            boolean taken = clock.offer(
+                    decoder, Arrays.copyOfRange(body, start, end), () -> "POST /events line " + line, clock::accept);
             good += taken ? 1 : 0;
             bad += taken ? 0 : 1;
         }
         if (bad > 0 && good == 0) {
             return Reply.text(400, "no line is an event; the agent's log names the cause");
         }
-        return clock.fleet().decision(node).map(decision -> Reply.json(DecisionWriter.write(decision))).orElse(new Reply(204, "text/plain", new byte[0]));
+        return clock.fleet()
+                .decision(node)
+                .map(decision -> Reply.json(DecisionWriter.write(decision)))
+                .orElse(new Reply(204, "text/plain", new byte[0]));
     }
 }

@@ -1,30 +1,33 @@
 package dev.headgate.agent;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.ingest.format.Decoder;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.clients.consumer.CloseOptions;
 import java.util.Collection;
-import java.util.stream.Collectors;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
-import dev.headgate.ingest.format.Decoder;
-import java.time.Duration;
-import java.util.HashMap;
-import java.util.HashSet;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.common.KafkaException;
-import java.util.List;
-import java.util.Map;
-import dev.headgate.estimate.NodeEstimator;
 import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
-import java.util.OptionalLong;
-import java.util.Set;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+
 /** Consumes events: all partitions in no group as a sidecar, or its share of them in a fleet. One thread runs it. */
 final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(100);
@@ -45,7 +48,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     private final Map<Integer, Long> nextOffsets = new HashMap<>();
     private long askedAt = System.nanoTime() - CONFIRM_NANOS;
     private volatile long lag;
-    private volatile long unkeyed;
+    private final LongAdder unkeyed = new LongAdder();
 
     EventTopic(KafkaSettings settings, WallClock clock, Ownership ownership, Runnable flushDecisions) {
         this.settings = settings;
@@ -54,10 +57,32 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         this.flushDecisions = flushDecisions;
         sidecar = !clock.fleet().settings().node().isEmpty();
         decoder = new Decoder(clock.fleet().settings().hints(), false);
-        Map<String, Object> defaults = new HashMap<>(Map.of("max.poll.records", 5000, "fetch.max.bytes", 4 << 20, "fetch.min.bytes", 64 << 10,
-                "fetch.max.wait.ms", 50, "metadata.max.age.ms", 5000, "allow.auto.create.topics", false, "enable.metrics.push", false));
-        defaults.putAll(Map.of("group.id", settings.group(), "session.timeout.ms", Ownership.SESSION_MILLIS, "heartbeat.interval.ms", 1000,
-                "partition.assignment.strategy", CooperativeStickyAssignor.class.getName(), "auto.offset.reset", "earliest"));
+        Map<String, Object> defaults = new HashMap<>(Map.of(
+                "max.poll.records",
+                5000,
+                "fetch.max.bytes",
+                4 << 20,
+                "fetch.min.bytes",
+                64 << 10,
+                "fetch.max.wait.ms",
+                50,
+                "metadata.max.age.ms",
+                5000,
+                "allow.auto.create.topics",
+                false,
+                "enable.metrics.push",
+                false));
+        defaults.putAll(Map.of(
+                "group.id",
+                settings.group(),
+                "session.timeout.ms",
+                Ownership.SESSION_MILLIS,
+                "heartbeat.interval.ms",
+                1000,
+                "partition.assignment.strategy",
+                CooperativeStickyAssignor.class.getName(),
+                "auto.offset.reset",
+                "earliest"));
         Map<String, Object> properties = settings.with(defaults);
         properties.put("enable.auto.commit", false);
         if (sidecar) {
@@ -95,13 +120,17 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         long now = System.nanoTime();
         askedAt = now;
         List<TopicPartition> all = consumer.partitionsFor(settings.eventsTopic(), PATIENCE).stream()
-                .map(info -> new TopicPartition(info.topic(), info.partition())).toList();
+                .map(info -> new TopicPartition(info.topic(), info.partition()))
+                .toList();
         if (all.isEmpty()) {
-            throw new KafkaException("there is no topic " + settings.eventsTopic() + ", and this agent may not create it");
+            throw new KafkaException(
+                    "there is no topic " + settings.eventsTopic() + ", and this agent may not create it");
         }
         ownership.setPartitions(all.size());
         if (sidecar) {
-            List<TopicPartition> added = all.stream().filter(partition -> !consumer.assignment().contains(partition)).toList();
+            List<TopicPartition> added = all.stream()
+                    .filter(partition -> !consumer.assignment().contains(partition))
+                    .toList();
             if (!added.isEmpty()) {
                 consumer.assign(all);
                 onPartitionsAssigned(added);
@@ -129,8 +158,11 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         }
         long from = System.currentTimeMillis() - (long) (1000 * NodeEstimator.WINDOW_SECONDS);
         Map<TopicPartition, Long> ends = consumer.endOffsets(toRewind, PATIENCE);
-        Map<TopicPartition, OffsetAndTimestamp> starts = consumer.offsetsForTimes(toRewind.stream().collect(Collectors.toMap(each -> each, each -> from)), PATIENCE);
-        ends.forEach((partition, end) -> consumer.seek(partition, starts.get(partition) == null ? end : starts.get(partition).offset()));
+        Map<TopicPartition, OffsetAndTimestamp> starts = consumer.offsetsForTimes(
+                toRewind.stream().collect(Collectors.toMap(each -> each, each -> from)), PATIENCE);
+        ends.forEach((partition, end) -> consumer.seek(
+                partition,
+                starts.get(partition) == null ? end : starts.get(partition).offset()));
         consumer.resume(toRewind);
         toRewind.clear();
         askedAt = System.nanoTime() - CONFIRM_NANOS;
@@ -145,21 +177,29 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         long millis = System.currentTimeMillis();
         List<ConsumerRecord<byte[], byte[]>> batch = new ArrayList<>(records.count());
         records.forEach(batch::add);
-        if (unkeyed > 0) {
+        if (unkeyed.sum() > 0) {
             // One node's records then lie in several partitions, and are fetched a partition at a time.
             batch.sort(Comparator.comparingLong(ConsumerRecord::timestamp));
         }
         for (TopicPartition partition : records.partitions()) {
             List<ConsumerRecord<byte[], byte[]>> own = records.records(partition);
-            if (Math.abs(millis - own.get(own.size() - 1).timestamp()) < FRESH_MILLIS && ownership.current(partition.partition())) {
+            if (Math.abs(millis - own.get(own.size() - 1).timestamp()) < FRESH_MILLIS
+                    && ownership.current(partition.partition())) {
                 ownership.markCurrent(partition.partition());
             }
         }
         Map<Integer, Long> seen = Map.copyOf(nextOffsets);
-        Set<Integer> current = records.partitions().stream().map(TopicPartition::partition).filter(ownership::current).collect(Collectors.toSet());
+        Set<Integer> current = records.partitions().stream()
+                .map(TopicPartition::partition)
+                .filter(ownership::current)
+                .collect(Collectors.toSet());
         for (ConsumerRecord<byte[], byte[]> record : batch) {
             if (record.value() != null && record.offset() >= seen.getOrDefault(record.partition(), 0L)) {
-                take(record, current.contains(record.partition()) ? nanos : nanos - 1_000_000 * Math.max(0, millis - record.timestamp()));
+                take(
+                        record,
+                        current.contains(record.partition())
+                                ? nanos
+                                : nanos - 1_000_000 * Math.max(0, millis - record.timestamp()));
             }
         }
         records.nextOffsets().forEach((partition, next) -> nextOffsets.put(partition.partition(), next.offset()));
@@ -171,7 +211,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         clock.offer(decoder, record.value(), () -> place(partition, offset), (event, place) -> {
             boolean keyed = Arrays.equals(record.key(), event.node().getBytes(UTF_8));
             if (!keyed) {
-                unkeyed = unkeyed + 1;
+                unkeyed.increment();
             }
             clock.accept(event, place, heardAt, partition, keyed);
         });
@@ -228,7 +268,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     }
 
     long unkeyed() {
-        return unkeyed;
+        return unkeyed.sum();
     }
 
     @Override

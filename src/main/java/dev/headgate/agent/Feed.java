@@ -1,14 +1,15 @@
 package dev.headgate.agent;
 
+import dev.headgate.ingest.Skipped;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.Optional;
-import dev.headgate.ingest.Skipped;
-import java.util.function.Supplier;
+
 /** A live node's own clock, which may be wrong or step, and how long ago it was heard from. Thread-safe. */
 final class Feed {
     static final int NO_PARTITION = -1;

@@ -1,11 +1,12 @@
 package dev.headgate.agent;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import dev.headgate.control.Background;
+import dev.headgate.wire.Threads;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
-import dev.headgate.wire.Threads;
+
 /** Runs one fit at a time, and rests between them so that fits take at most a fiftieth of a core. */
 public final class FitThread implements Background, AutoCloseable {
     private static final int REST = 49;

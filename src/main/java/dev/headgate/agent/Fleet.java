@@ -1,25 +1,26 @@
 package dev.headgate.agent;
 
 import dev.headgate.control.Background;
-import java.util.Comparator;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import java.util.concurrent.CopyOnWriteArrayList;
-import dev.headgate.wire.Decision;
-import dev.headgate.wire.Event;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.Map;
 import dev.headgate.control.NodeController;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.headgate.ingest.Recording;
 import dev.headgate.ingest.Skipped;
+import dev.headgate.model.correlated.TrafficMean;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Event;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
-import dev.headgate.model.correlated.TrafficMean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /** The nodes that this agent follows, and those who are told of their decisions. Thread-safe. */
 public final class Fleet {
     private static final Logger LOG = LoggerFactory.getLogger(Fleet.class);
@@ -27,7 +28,8 @@ public final class Fleet {
 
     private final AgentSettings settings;
     private final Background background;
-    private final int maxNodes = (int) Math.min(Recording.MAX_NODES, Runtime.getRuntime().maxMemory() / HEAP_PER_NODE);
+    private final int maxNodes =
+            (int) Math.min(Recording.MAX_NODES, Runtime.getRuntime().maxMemory() / HEAP_PER_NODE);
     private final Map<String, Node> nodes = new ConcurrentHashMap<>();
     private final List<Consumer<Decision>> subscribers = new CopyOnWriteArrayList<>();
     private final Skipped skipped = new Skipped(LOG::warn);
@@ -53,7 +55,8 @@ public final class Fleet {
     }
 
     /** The node that an event is for; null if it is another sidecar's, or one too many. */
-    @Nullable Node nodeFor(Event event, Supplier<String> place) {
+    @Nullable
+    Node nodeFor(Event event, Supplier<String> place) {
         Node node = nodes.get(event.node());
         if (node == null && !settings.node().isEmpty() && !settings.node().equals(event.node())) {
             return null;
@@ -63,7 +66,11 @@ public final class Fleet {
             return null;
         }
         events.increment();
-        return node != null ? node : nodes.computeIfAbsent(event.node(), name -> new Node(name, () -> new NodeController(name, settings.control(), background)));
+        return node != null
+                ? node
+                : nodes.computeIfAbsent(
+                        event.node(),
+                        name -> new Node(name, () -> new NodeController(name, settings.control(), background)));
     }
 
     Event withDemand(Event event) {
@@ -103,7 +110,10 @@ public final class Fleet {
     /** The mean over nodes of some response time, weighted by their traffic. */
     double mean(ToDoubleFunction<Node.View> response) {
         TrafficMean mean = new TrafficMean();
-        nodes.values().forEach(node -> node.view().ifPresent(view -> mean.add(view.decision().estimates().arrivalRate(), response.applyAsDouble(view))));
+        nodes.values()
+                .forEach(node -> node.view()
+                        .ifPresent(view ->
+                                mean.add(view.decision().estimates().arrivalRate(), response.applyAsDouble(view))));
         return mean.value();
     }
 }

@@ -1,15 +1,16 @@
 package dev.headgate.agent;
 
+import java.io.IOException;
+import java.net.InetSocketAddress;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
-import java.io.IOException;
-import java.net.InetSocketAddress;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.component.LifeCycle;
-import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
 /** A small Jetty with bounded threads, connections and patience. */
 final class HttpServer implements AutoCloseable {
     private static final int MAX_THREADS = 24;
@@ -27,7 +28,8 @@ final class HttpServer implements AutoCloseable {
         server = new Server(threads);
         server.setHandler(handler);
         main = listen(settings.address(), "--port");
-        settings.metricsOnly().ifPresent(address -> listen(address, "--metrics-port").setName(Endpoints.METRICS_ONLY));
+        settings.metricsOnly()
+                .ifPresent(address -> listen(address, "--metrics-port").setName(Endpoints.METRICS_ONLY));
         try {
             server.start();
         } catch (Exception e) {
@@ -48,7 +50,8 @@ final class HttpServer implements AutoCloseable {
             connector.open();
         } catch (IOException e) {
             String cause = (e.getCause() == null ? e : e.getCause()).getMessage();
-            throw new StartException("cannot listen on port " + address.getPort() + " of " + connector.getHost() + ": " + cause + "; choose another with " + flag);
+            throw new StartException("cannot listen on port " + address.getPort() + " of " + connector.getHost() + ": "
+                    + cause + "; choose another with " + flag);
         }
         return connector;
     }

@@ -3,6 +3,7 @@ package dev.headgate.agent;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
+
 /**
  * Where the agent listens. A port of 0 is any free one.
  *

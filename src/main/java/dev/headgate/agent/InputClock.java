@@ -1,14 +1,15 @@
 package dev.headgate.agent;
 
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.function.BooleanSupplier;
-import dev.headgate.wire.Event;
+import dev.headgate.control.NodeController;
 import dev.headgate.ingest.EventReader;
+import dev.headgate.wire.Event;
 import java.util.HashMap;
 import java.util.Map;
-import dev.headgate.control.NodeController;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /** Runs the core on a file or pipe, by the input's own clock: the same input gives the same decisions. */
 public final class InputClock {
     private static final Logger LOG = LoggerFactory.getLogger(InputClock.class);
@@ -38,7 +39,10 @@ public final class InputClock {
         filter.flush();
         reader.requireEvents();
         if (fleet.skipped().count() > 0) {
-            LOG.warn("Took {} events and skipped {}", fleet.events(), fleet.skipped().count());
+            LOG.warn(
+                    "Took {} events and skipped {}",
+                    fleet.events(),
+                    fleet.skipped().count());
         }
     }
 
@@ -64,7 +68,9 @@ public final class InputClock {
         for (; reached.getAsBoolean(); due += NodeController.INTERVAL) {
             for (Node node : fleet.nodes()) {
                 // A lone node is kept through any pause, so that the output has a decision for every second.
-                if (lastSeen.size() > 1 && due - lastSeen.getOrDefault(node.name(), due) > fleet.settings().idleSeconds()) {
+                if (lastSeen.size() > 1
+                        && due - lastSeen.getOrDefault(node.name(), due)
+                                > fleet.settings().idleSeconds()) {
                     fleet.forget(node.name());
                     lastSeen.remove(node.name());
                 } else {

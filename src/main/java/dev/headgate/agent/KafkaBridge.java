@@ -1,25 +1,27 @@
 package dev.headgate.agent;
 
 import dev.headgate.wire.BadInputException;
-import java.util.function.Consumer;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import dev.headgate.wire.Threads;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
-import org.apache.kafka.common.errors.InterruptException;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import io.micrometer.core.instrument.MeterRegistry;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import dev.headgate.wire.Threads;
-import org.apache.kafka.common.errors.TimeoutException;
+
 /** Joins the agent to Kafka, and keeps trying for as long as the broker is away. */
 public final class KafkaBridge implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(KafkaBridge.class);
-    private static final String UNKEYED = "events are not keyed by node, so this member of the fleet sees only a part of each node's"
-            + " traffic and publishes nothing for them; key them by node, or run one agent";
+    private static final String UNKEYED =
+            "events are not keyed by node, so this member of the fleet sees only a part of each node's"
+                    + " traffic and publishes nothing for them; key them by node, or run one agent";
 
     private final KafkaSettings settings;
     private final WallClock clock;
@@ -121,7 +123,11 @@ public final class KafkaBridge implements AutoCloseable {
         if (!ownership.confirmed()) {
             return settings + ": " + (failure.isEmpty() ? "no broker has confirmed this agent's partitions" : failure);
         }
-        return thinned() ? UNKEYED : !ownership.allCurrent() ? "reading a backlog of " + lag() + " events" : topic == null ? "" : topic.problem();
+        return thinned()
+                ? UNKEYED
+                : !ownership.allCurrent()
+                        ? "reading a backlog of " + lag() + " events"
+                        : topic == null ? "" : topic.problem();
     }
 
     /** False once the reading thread has died. */
@@ -130,12 +136,22 @@ public final class KafkaBridge implements AutoCloseable {
     }
 
     void bindTo(MeterRegistry registry) {
-        Gauge.builder("headgate.consumer.lag", this, KafkaBridge::lag).description("Events not yet read from this agent's partitions").register(registry);
-        Gauge.builder("headgate.partitions", ownership, Ownership::owned).description("Partitions that this agent reads").register(registry);
-        FunctionCounter.builder("headgate.unkeyed.events", this, self -> (double) Optional.ofNullable(self.events).map(EventTopic::unkeyed).orElse(0L))
-                .description("Events whose record was not keyed by their node").register(registry);
-        FunctionCounter.builder("headgate.publish.failures", this, self -> (double) Optional.ofNullable(self.decisions).map(DecisionTopic::failures).orElse(0L))
-                .description("Decisions that Kafka did not take").register(registry);
+        Gauge.builder("headgate.consumer.lag", this, KafkaBridge::lag)
+                .description("Events not yet read from this agent's partitions")
+                .register(registry);
+        Gauge.builder("headgate.partitions", ownership, Ownership::owned)
+                .description("Partitions that this agent reads")
+                .register(registry);
+        FunctionCounter.builder("headgate.unkeyed.events", this, self -> (double) Optional.ofNullable(self.events)
+                        .map(EventTopic::unkeyed)
+                        .orElse(0L))
+                .description("Events whose record was not keyed by their node")
+                .register(registry);
+        FunctionCounter.builder("headgate.publish.failures", this, self -> (double) Optional.ofNullable(self.decisions)
+                        .map(DecisionTopic::failures)
+                        .orElse(0L))
+                .description("Decisions that Kafka did not take")
+                .register(registry);
     }
 
     private long lag() {

@@ -1,12 +1,13 @@
 package dev.headgate.agent;
 
-import java.util.Arrays;
 import dev.headgate.wire.DecisionWriter;
 import dev.headgate.wire.EventJson;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+
 /**
  * How to reach Kafka.
  *
@@ -17,7 +18,8 @@ public record KafkaSettings(Map<String, String> properties, String eventsTopic, 
     public static final String DEFAULT_GROUP = "headgate";
 
     public static KafkaSettings of(String bootstrapServers) {
-        return new KafkaSettings(Map.of("bootstrap.servers", bootstrapServers), EventJson.TOPIC, DecisionWriter.TOPIC, DEFAULT_GROUP);
+        return new KafkaSettings(
+                Map.of("bootstrap.servers", bootstrapServers), EventJson.TOPIC, DecisionWriter.TOPIC, DEFAULT_GROUP);
     }
 
     Map<String, Object> with(Map<String, Object> defaults) {
@@ -32,12 +34,16 @@ public record KafkaSettings(Map<String, String> properties, String eventsTopic, 
         while (cause.getCause() != null) {
             cause = cause.getCause();
         }
-        String message = Objects.requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
-        if (message.toLowerCase(Locale.ROOT).contains("jaas") || Arrays.stream(cause.getStackTrace()).anyMatch(frame -> frame.getClassName().contains("JaasConfig"))) {
+        String message =
+                Objects.requireNonNullElse(cause.getMessage(), cause.getClass().getSimpleName());
+        if (message.toLowerCase(Locale.ROOT).contains("jaas")
+                || Arrays.stream(cause.getStackTrace())
+                        .anyMatch(frame -> frame.getClassName().contains("JaasConfig"))) {
             return "sasl.jaas.config is missing or malformed";
         }
         for (Map.Entry<String, String> property : properties.entrySet()) {
-            if (property.getKey().matches(".*(password|secret|jaas|key$|token).*") && !property.getValue().isBlank()) {
+            if (property.getKey().matches(".*(password|secret|jaas|key$|token).*")
+                    && !property.getValue().isBlank()) {
                 message = message.replace(property.getValue(), "[hidden]");
             }
         }

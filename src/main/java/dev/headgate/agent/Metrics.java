@@ -1,19 +1,21 @@
 package dev.headgate.agent;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.control.ControlSettings;
-import java.util.function.DoubleSupplier;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
-import java.util.HashMap;
-import java.util.function.LongSupplier;
-import java.lang.management.ManagementFactory;
-import java.util.Map;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.lang.management.ManagementFactory;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Set;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
+import java.util.function.DoubleSupplier;
+import java.util.function.LongSupplier;
+
 /** The Prometheus registry. Nodes' meters are brought up to date at each scrape, so deciding never waits for them. */
 final class Metrics {
     static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
@@ -31,10 +33,16 @@ final class Metrics {
         gauge("nodes", "Nodes followed", () -> fleet.nodes().size());
         gauge("objective.seconds", "The latency objective", control.objective()::seconds);
         gauge("enforce", "1 if decisions are to be applied", () -> control.enforce() ? 1 : 0);
-        gauge("fleet.measured.mean.response.seconds", "Measured mean response over this agent's nodes", () -> fleet.mean(Node.View::meanResponse));
-        gauge("fleet.predicted.mean.response.seconds", "Predicted mean response over this agent's nodes",
+        gauge(
+                "fleet.measured.mean.response.seconds",
+                "Measured mean response over this agent's nodes",
+                () -> fleet.mean(Node.View::meanResponse));
+        gauge(
+                "fleet.predicted.mean.response.seconds",
+                "Predicted mean response over this agent's nodes",
                 () -> fleet.mean(view -> view.decision().prediction().meanResponse()));
-        gauge("heap.used.bytes", "Heap in use", () -> (double) ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+        gauge("heap.used.bytes", "Heap in use", () -> (double)
+                ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
         gauge("threads", "Live threads", ManagementFactory.getThreadMXBean()::getThreadCount);
     }
 
@@ -47,14 +55,21 @@ final class Metrics {
     }
 
     void counter(String name, String help, LongSupplier count) {
-        FunctionCounter.builder("headgate." + name, this, self -> (double) count.getAsLong()).description(help).register(registry);
+        FunctionCounter.builder("headgate." + name, this, self -> (double) count.getAsLong())
+                .description(help)
+                .register(registry);
     }
 
     synchronized byte[] scrape() {
         Set<Node> live = Set.copyOf(fleet.nodes());
-        nodes.keySet().stream().filter(node -> !live.contains(node)).toList().forEach(node -> requireNonNull(nodes.remove(node)).remove());
+        nodes.keySet().stream()
+                .filter(node -> !live.contains(node))
+                .toList()
+                .forEach(node -> requireNonNull(nodes.remove(node)).remove());
         for (Node node : live) {
-            node.view().ifPresent(view -> nodes.computeIfAbsent(node, each -> new NodeMetrics(registry, each)).reshape(view.decision().limits()));
+            node.view()
+                    .ifPresent(view -> nodes.computeIfAbsent(node, each -> new NodeMetrics(registry, each))
+                            .reshape(view.decision().limits()));
         }
         return registry.scrape().getBytes(UTF_8);
     }

@@ -1,16 +1,17 @@
 package dev.headgate.agent;
 
-import java.util.ArrayDeque;
-import dev.headgate.wire.Decision;
-import java.util.Deque;
-import dev.headgate.wire.Event;
-import java.util.function.Function;
-import java.util.List;
-import dev.headgate.estimate.Measured;
 import dev.headgate.control.NodeController;
-import org.jspecify.annotations.Nullable;
+import dev.headgate.estimate.Measured;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Event;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
 /** One server's controller and its latest decision. Thread-safe. */
 final class Node {
     private static final int CHANGES_KEPT = 12;
@@ -56,14 +57,16 @@ final class Node {
     /** At {@code clock} of the node's own time, stamped with {@code time}. */
     synchronized Decision decide(double clock, double time) {
         Decision decision = controller.decide(clock).at(time);
-        if (view().filter(last -> last.decision().state() == decision.state()).isEmpty() || decision.reason().contains("; changed ")) {
+        if (view().filter(last -> last.decision().state() == decision.state()).isEmpty()
+                || decision.reason().contains("; changed ")) {
             changes.addFirst(new Change(time, decision.reason()));
             if (changes.size() > CHANGES_KEPT) {
                 changes.removeLast();
             }
         }
         Measured measured = controller.estimator().measured();
-        view = new View(decision, measured.meanResponse(), measured.p99Response(), measured.missed(), measured.refused());
+        view = new View(
+                decision, measured.meanResponse(), measured.p99Response(), measured.missed(), measured.refused());
         return decision;
     }
 

@@ -1,25 +1,26 @@
 package dev.headgate.agent;
 
-import java.util.ArrayList;
 import dev.headgate.wire.ClassLimit;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Discipline;
 import dev.headgate.wire.Estimates;
-import java.util.function.Function;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
-import java.util.stream.IntStream;
 import dev.headgate.wire.Interval;
 import dev.headgate.wire.Labels;
 import dev.headgate.wire.Limits;
-import java.util.List;
-import io.micrometer.core.instrument.Meter;
-import io.micrometer.core.instrument.MeterRegistry;
 import dev.headgate.wire.Prediction;
 import dev.headgate.wire.Regime;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /** Every estimate, prediction and limit of one node, as meters that go when it does. */
 final class NodeMetrics {
     private record Figure<T>(String name, String help, ToDoubleFunction<T> value) {}
@@ -31,21 +32,44 @@ final class NodeMetrics {
             estimate("cores", "Capacity, given or learned", Estimates::cores),
             estimate("load", "Offered load as a share of capacity", Estimates::load),
             estimate("batch.size", "Batch size at which variability is taken", Estimates::batchSize),
-            predicted("mean.response.seconds", "Mean response of answered requests, by replay", Prediction::meanResponse),
+            predicted(
+                    "mean.response.seconds", "Mean response of answered requests, by replay", Prediction::meanResponse),
             predicted("p99.response.seconds", "99th percentile of the same", Prediction::p99Response),
             predicted("missed.ratio", "Share of requests refused, dropped or late, by replay", Prediction::missed),
             predicted("refused.ratio", "Share of requests refused or dropped, by replay", Prediction::refused),
-            predicted("closed.form.seconds", "Mean response with nothing refused, by the correlated queue", Prediction::closedForm),
-            predicted("tail.probability", "Chance of a backlog longer than the objective, by MAP/PH/1", Prediction::tailProbability),
+            predicted(
+                    "closed.form.seconds",
+                    "Mean response with nothing refused, by the correlated queue",
+                    Prediction::closedForm),
+            predicted(
+                    "tail.probability",
+                    "Chance of a backlog longer than the objective, by MAP/PH/1",
+                    Prediction::tailProbability),
             predicted("effective.load", "Load at which M/M/1 would have as long a tail", Prediction::effectiveLoad),
-            new Figure<>("measured.mean.response.seconds", "Recent mean response of answered requests", Node.View::meanResponse),
+            new Figure<>(
+                    "measured.mean.response.seconds",
+                    "Recent mean response of answered requests",
+                    Node.View::meanResponse),
             new Figure<>("measured.p99.response.seconds", "Recent 99th percentile of the same", Node.View::p99Response),
-            new Figure<>("measured.missed.ratio", "Recent share of requests refused, dropped or late", Node.View::missed),
+            new Figure<>(
+                    "measured.missed.ratio", "Recent share of requests refused, dropped or late", Node.View::missed),
             new Figure<>("measured.refused.ratio", "Recent share of requests refused or dropped", Node.View::refused),
-            new Figure<>("concurrency", "Requests that may run at once", view -> view.decision().limits().concurrency()),
-            new Figure<>("lifo", "1 if the newest waiter goes first", view -> view.decision().limits().discipline() == Discipline.LIFO ? 1 : 0),
-            new Figure<>("controlling", "1 once warmed up", view -> view.decision().state() == Decision.State.CONTROLLING ? 1 : 0),
-            new Figure<>("decision.timestamp.seconds", "Time of the latest decision", view -> view.decision().time()));
+            new Figure<>(
+                    "concurrency",
+                    "Requests that may run at once",
+                    view -> view.decision().limits().concurrency()),
+            new Figure<>(
+                    "lifo",
+                    "1 if the newest waiter goes first",
+                    view -> view.decision().limits().discipline() == Discipline.LIFO ? 1 : 0),
+            new Figure<>(
+                    "controlling",
+                    "1 once warmed up",
+                    view -> view.decision().state() == Decision.State.CONTROLLING ? 1 : 0),
+            new Figure<>(
+                    "decision.timestamp.seconds",
+                    "Time of the latest decision",
+                    view -> view.decision().time()));
 
     private static final List<Figure<ClassLimit>> CLASS_FIGURES = List.of(
             new Figure<>("class.max.demand.seconds", "Boundary of a class", ClassLimit::maxDemand),
@@ -70,26 +94,50 @@ final class NodeMetrics {
         interval("cas2", "Covariance of gaps and demands", Estimates::cas2);
         interval("hurst", "Hurst parameter of arrivals", Estimates::hurst);
         for (Regime regime : Regime.values()) {
-            fixed.add(gauge("regime", "1 for the regime that holds", view -> view.decision().estimates().regime() == regime ? 1 : 0, "regime", Labels.of(regime)));
+            fixed.add(gauge(
+                    "regime",
+                    "1 for the regime that holds",
+                    view -> view.decision().estimates().regime() == regime ? 1 : 0,
+                    "regime",
+                    Labels.of(regime)));
         }
         fixed.add(FunctionCounter.builder("headgate.late.events", node, each -> (double) each.late())
-                .description("Events that came after the lateness bound").tag("node", node.name()).register(registry));
+                .description("Events that came after the lateness bound")
+                .tag("node", node.name())
+                .register(registry));
         fixed.add(FunctionCounter.builder("headgate.shed.events", node, each -> (double) each.shed())
-                .description("Events beyond the rate limit, counted but not examined").tag("node", node.name()).register(registry));
+                .description("Events beyond the rate limit, counted but not examined")
+                .tag("node", node.name())
+                .register(registry));
     }
 
     private static Figure<Node.View> estimate(String name, String help, ToDoubleFunction<Estimates> value) {
-        return new Figure<>(name, help, view -> value.applyAsDouble(view.decision().estimates()));
+        return new Figure<>(
+                name, help, view -> value.applyAsDouble(view.decision().estimates()));
     }
 
     private static Figure<Node.View> predicted(String name, String help, ToDoubleFunction<Prediction> value) {
-        return new Figure<>("predicted." + name, help, view -> value.applyAsDouble(view.decision().prediction()));
+        return new Figure<>(
+                "predicted." + name,
+                help,
+                view -> value.applyAsDouble(view.decision().prediction()));
     }
 
     private void interval(String name, String help, Function<Estimates, Interval> of) {
-        fixed.add(gauge(name, help, view -> of.apply(view.decision().estimates()).value()));
-        fixed.add(gauge(name + ".bound", help + ": its 95% interval", view -> of.apply(view.decision().estimates()).low(), "end", "low"));
-        fixed.add(gauge(name + ".bound", help + ": its 95% interval", view -> of.apply(view.decision().estimates()).high(), "end", "high"));
+        fixed.add(
+                gauge(name, help, view -> of.apply(view.decision().estimates()).value()));
+        fixed.add(gauge(
+                name + ".bound",
+                help + ": its 95% interval",
+                view -> of.apply(view.decision().estimates()).low(),
+                "end",
+                "low"));
+        fixed.add(gauge(
+                name + ".bound",
+                help + ": its 95% interval",
+                view -> of.apply(view.decision().estimates()).high(),
+                "end",
+                "high"));
     }
 
     /** Follows the number of classes and the names of pools. */
@@ -101,16 +149,33 @@ final class NodeMetrics {
         shaped.clear();
         classes = limits.classes().size();
         pools = limits.pools().keySet();
-        IntStream.range(0, classes).forEach(k -> CLASS_FIGURES.forEach(figure -> shaped.add(gauge(figure.name(), figure.help(), view -> {
-            List<ClassLimit> now = view.decision().limits().classes();
-            return k < now.size() ? figure.value().applyAsDouble(now.get(k)) : Double.NaN;
-        }, "class", Integer.toString(k)))));
-        pools.forEach(pool -> shaped.add(gauge("pool.size", "Threads of a pool", view -> view.decision().limits().pools().getOrDefault(pool, 0), "pool", pool)));
+        IntStream.range(0, classes)
+                .forEach(k -> CLASS_FIGURES.forEach(figure -> shaped.add(gauge(
+                        figure.name(),
+                        figure.help(),
+                        view -> {
+                            List<ClassLimit> now = view.decision().limits().classes();
+                            return k < now.size() ? figure.value().applyAsDouble(now.get(k)) : Double.NaN;
+                        },
+                        "class",
+                        Integer.toString(k)))));
+        pools.forEach(pool -> shaped.add(gauge(
+                "pool.size",
+                "Threads of a pool",
+                view -> view.decision().limits().pools().getOrDefault(pool, 0),
+                "pool",
+                pool)));
     }
 
     private Meter gauge(String name, String help, ToDoubleFunction<Node.View> value, String... tags) {
-        return Gauge.builder("headgate." + name, node, each -> value.applyAsDouble(each.view().orElseThrow()))
-                .description(help).tag("node", node.name()).tags(tags).register(registry);
+        return Gauge.builder(
+                        "headgate." + name,
+                        node,
+                        each -> value.applyAsDouble(each.view().orElseThrow()))
+                .description(help)
+                .tag("node", node.name())
+                .tags(tags)
+                .register(registry);
     }
 
     void remove() {

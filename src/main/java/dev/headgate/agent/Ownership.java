@@ -1,8 +1,9 @@
 package dev.headgate.agent;
 
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
 /**
  * Which partitions this agent may publish for. Thread-safe.
  *

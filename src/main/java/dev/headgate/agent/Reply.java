@@ -1,6 +1,7 @@
 package dev.headgate.agent;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** An HTTP answer. */
 record Reply(int status, String type, byte[] body) {
 

@@ -1,10 +1,11 @@
 package dev.headgate.agent;
 
-import java.util.function.Consumer;
-import dev.headgate.wire.Event;
-import org.jspecify.annotations.Nullable;
 import dev.headgate.ingest.Skipped;
+import dev.headgate.wire.Event;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Keeps a lone wild stamp from moving a clock. An event more than an hour from the last is held until the next one
  * says whether it was alone or the clock has jumped.

@@ -1,18 +1,19 @@
 package dev.headgate.agent;
 
-import java.util.Comparator;
-import dev.headgate.wire.Decision;
-import dev.headgate.wire.DecisionWriter;
-import java.io.IOException;
-import dev.headgate.wire.Json;
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.headgate.wire.Labels;
-import java.util.List;
 import dev.headgate.control.NodeController;
 import dev.headgate.control.Objective;
-import java.util.Optional;
-import dev.headgate.wire.Prediction;
 import dev.headgate.estimate.Route;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.DecisionWriter;
+import dev.headgate.wire.Json;
+import dev.headgate.wire.Labels;
+import dev.headgate.wire.Prediction;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+
 /** What the status page draws, as JSON. It is the page's own and may change; programs use decisions and metrics. */
 final class Status {
     private static final double GROWTH = 1.5;
@@ -23,7 +24,8 @@ final class Status {
     private Status() {}
 
     static byte[] of(Fleet fleet, String problem, String chosen) {
-        List<Node> nodes = fleet.nodes().stream().filter(node -> node.view().isPresent()).toList();
+        List<Node> nodes =
+                fleet.nodes().stream().filter(node -> node.view().isPresent()).toList();
         Objective objective = fleet.settings().control().objective();
         return Json.write(out -> {
             out.writeStartObject();
@@ -36,7 +38,10 @@ final class Status {
                 writeSummary(out, node.view().orElseThrow());
             }
             out.writeEndArray();
-            Optional<Node> shown = nodes.stream().filter(node -> node.name().equals(chosen)).findFirst().or(() -> nodes.stream().findFirst());
+            Optional<Node> shown = nodes.stream()
+                    .filter(node -> node.name().equals(chosen))
+                    .findFirst()
+                    .or(() -> nodes.stream().findFirst());
             if (shown.isPresent()) {
                 writeDetail(out, shown.get());
             }
@@ -93,7 +98,11 @@ final class Status {
         return controller.estimator().routes().named().stream()
                 .sorted(Comparator.comparingDouble(Route::offered).reversed())
                 .limit(ROUTES_SHOWN)
-                .map(route -> new RouteRow(route.name(), route.known() ? route.meanDemand() : Double.NaN, route.offered(), route.refused()))
+                .map(route -> new RouteRow(
+                        route.name(),
+                        route.known() ? route.meanDemand() : Double.NaN,
+                        route.offered(),
+                        route.refused()))
                 .toList();
     }
 }

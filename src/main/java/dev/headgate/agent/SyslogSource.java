@@ -1,15 +1,16 @@
 package dev.headgate.agent;
 
-import java.util.Arrays;
+import dev.headgate.ingest.format.Decoder;
+import dev.headgate.wire.Threads;
+import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
-import dev.headgate.ingest.format.Decoder;
-import java.io.IOException;
 import java.net.InetAddress;
+import java.net.SocketException;
+import java.util.Arrays;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.net.SocketException;
-import dev.headgate.wire.Threads;
+
 /** Takes log lines as syslog datagrams, on loopback only. */
 public final class SyslogSource implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SyslogSource.class);
@@ -22,7 +23,8 @@ public final class SyslogSource implements AutoCloseable {
             socket = new DatagramSocket(port, InetAddress.getLoopbackAddress());
             socket.setReceiveBufferSize(4 << 20);
         } catch (SocketException e) {
-            throw new StartException("cannot listen for syslog on port " + port + ": " + e.getMessage() + "; choose another with --syslog-port");
+            throw new StartException("cannot listen for syslog on port " + port + ": " + e.getMessage()
+                    + "; choose another with --syslog-port");
         }
         Threads.daemons("headgate-syslog").newThread(() -> receive(clock)).start();
     }
@@ -38,7 +40,11 @@ public final class SyslogSource implements AutoCloseable {
             try {
                 socket.receive(packet);
                 long number = count;
-                clock.offer(decoder, Arrays.copyOf(packet.getData(), packet.getLength()), () -> "syslog message " + number, clock::accept);
+                clock.offer(
+                        decoder,
+                        Arrays.copyOf(packet.getData(), packet.getLength()),
+                        () -> "syslog message " + number,
+                        clock::accept);
             } catch (IOException e) {
                 LOG.debug("Syslog: {}", e.getMessage());
             }

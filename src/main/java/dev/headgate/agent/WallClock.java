@@ -1,24 +1,25 @@
 package dev.headgate.agent;
 
-import dev.headgate.ingest.format.AmbiguousException;
-import dev.headgate.wire.BadInputException;
-import java.util.function.BiConsumer;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import dev.headgate.ingest.format.Decoder;
-import dev.headgate.wire.Event;
-import java.util.concurrent.Executors;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
 import dev.headgate.control.NodeController;
-import java.util.function.Predicate;
-import java.util.concurrent.locks.ReentrantLock;
+import dev.headgate.ingest.format.AmbiguousException;
+import dev.headgate.ingest.format.Decoder;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.Threads;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.Supplier;
-import dev.headgate.wire.Threads;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /** Runs the core on live events, from any thread, and decides for every node once a second. */
 public final class WallClock implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(WallClock.class);
@@ -30,7 +31,8 @@ public final class WallClock implements AutoCloseable {
 
     private final Fleet fleet;
     private final Map<String, Feed> feeds = new ConcurrentHashMap<>();
-    private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-decider"));
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-decider"));
 
     /** Held while a node is decided and published, so that no decision follows the loss of its partition. */
     private final ReentrantLock publishing = new ReentrantLock(true);
@@ -48,7 +50,10 @@ public final class WallClock implements AutoCloseable {
     @SuppressWarnings("FutureReturnValueIgnored") // Each round schedules the next, until the executor ends.
     private void schedule() {
         try {
-            thread.schedule(this::round, PERIOD_MILLIS - (System.currentTimeMillis() - PHASE_MILLIS) % PERIOD_MILLIS + 1, TimeUnit.MILLISECONDS);
+            thread.schedule(
+                    this::round,
+                    PERIOD_MILLIS - (System.currentTimeMillis() - PHASE_MILLIS) % PERIOD_MILLIS + 1,
+                    TimeUnit.MILLISECONDS);
         } catch (RejectedExecutionException closed) {
             LOG.debug("Stopped deciding");
         }
@@ -88,7 +93,9 @@ public final class WallClock implements AutoCloseable {
         Node node = fleet.nodeFor(event, place);
         if (node != null) {
             Feed feed = feeds.get(node.name());
-            feed = feed != null ? feed : feeds.computeIfAbsent(node.name(), name -> new Feed(node, fleet.skipped(), partition));
+            feed = feed != null
+                    ? feed
+                    : feeds.computeIfAbsent(node.name(), name -> new Feed(node, fleet.skipped(), partition));
             feed.offer(fleet.withDemand(event), place, heardAt, partition, keyed);
         }
     }

@@ -1,23 +1,29 @@
 package dev.headgate.cli;
 
 import dev.headgate.actuate.Actuator;
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
 import dev.headgate.actuate.Haproxy;
 import dev.headgate.actuate.JmxPools;
 import dev.headgate.control.Lever;
+import dev.headgate.wire.BadInputException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import java.util.Set;
+
 /** The servers without a gate that the agent sets itself. */
 final class ActuatorOptions {
     @Option(names = "--haproxy-socket", paramLabel = "PATH", description = "HAProxy's runtime socket, at level admin.")
-    @Nullable Path haproxySocket;
+    @Nullable
+    Path haproxySocket;
 
-    @Option(names = "--haproxy-server", paramLabel = "BACKEND/SERVER", split = ",", description = "A server whose limits to set. Repeatable.")
+    @Option(
+            names = "--haproxy-server",
+            paramLabel = "BACKEND/SERVER",
+            split = ",",
+            description = "A server whose limits to set. Repeatable.")
     List<String> haproxyServers = new ArrayList<>();
 
     @Option(names = "--jmx", paramLabel = "HOST:PORT", description = "A Tomcat or Jetty whose thread pool to resize.")
@@ -34,7 +40,9 @@ final class ActuatorOptions {
         Set<Lever> lacking = Set.of();
         if (!jmx.isEmpty()) {
             String user = environment.getOrDefault("HEADGATE_JMX_USER", "");
-            actuators.add(new JmxPools(jmx, user.isEmpty() ? List.of() : List.of(user, environment.getOrDefault("HEADGATE_JMX_PASSWORD", ""))));
+            actuators.add(new JmxPools(
+                    jmx,
+                    user.isEmpty() ? List.of() : List.of(user, environment.getOrDefault("HEADGATE_JMX_PASSWORD", ""))));
             lacking = Lever.OF_A_QUEUE;
         }
         if (haproxySocket != null) {

@@ -2,31 +2,45 @@ package dev.headgate.cli;
 
 import dev.headgate.study.Analysis;
 import dev.headgate.study.AnalysisReport;
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
 import dev.headgate.study.HtmlReport;
 import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import picocli.CommandLine.Mixin;
+import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
-import java.io.Writer;
+
 @Command(name = "analyze", description = "Say what this traffic is like, and what each model predicts for it.")
 final class AnalyzeCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE", arity = "1..*", description = "Events or access logs; - is standard input. Several merge by time.")
+    @Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "Events or access logs; - is standard input. Several merge by time.")
     List<String> files = new ArrayList<>();
 
-    @Option(names = "--load", paramLabel = "LOAD", split = ",", converter = Converters.Positive.class, description = "Speed arrivals up or down to these loads (default: the file's own, 0.5, 0.7, 0.9).")
+    @Option(
+            names = "--load",
+            paramLabel = "LOAD",
+            split = ",",
+            converter = Converters.Positive.class,
+            description = "Speed arrivals up or down to these loads (default: the file's own, 0.5, 0.7, 0.9).")
     List<Double> loads = new ArrayList<>();
 
-    @Option(names = "--batch-size", paramLabel = "N", converter = Converters.Count.class, description = "Take variability at this batch size (default: chosen for each load).")
+    @Option(
+            names = "--batch-size",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "Take variability at this batch size (default: chosen for each load).")
     int batchSize;
 
     @Option(names = "--html", paramLabel = "FILE", description = "Also write a self-contained report with plots.")
-    @Nullable Path html;
+    @Nullable
+    Path html;
 
     @Mixin
     StudyOptions study = new StudyOptions();
@@ -34,7 +48,9 @@ final class AnalyzeCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         StudyOptions.Read read = study.read(files);
-        AnalysisReport report = new AnalysisReport(read.recording(), Progress.each("Fitting", read.subjects(), subject -> new Analysis(subject, loads, batchSize)));
+        AnalysisReport report = new AnalysisReport(
+                read.recording(),
+                Progress.each("Fitting", read.subjects(), subject -> new Analysis(subject, loads, batchSize)));
         if (html != null) {
             try (Writer page = Outputs.create(html.toString(), files)) {
                 page.write(HtmlReport.of(report));

@@ -1,19 +1,20 @@
 package dev.headgate.cli;
 
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
-import java.io.IOException;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import dev.headgate.ingest.Text;
+import dev.headgate.wire.BadInputException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.nio.file.Path;
-import dev.headgate.ingest.Text;
-import java.io.UncheckedIOException;
-import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
-import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+
 /** A YAML file of settings. Its errors give a line and never a value, which may be a secret. */
 final class ConfigFile {
     private static final int MAX_BYTES = 1 << 20;
@@ -29,23 +30,34 @@ final class ConfigFile {
         Map<String, Setting> settings = new LinkedHashMap<>();
         try (YAMLParser in = new YAMLFactory().createParser(Text.read(path.toString(), MAX_BYTES))) {
             JsonToken first = in.nextToken();
-            if (first != null && first != JsonToken.START_OBJECT && first != JsonToken.VALUE_NULL && !in.getText().isEmpty()) {
+            if (first != null
+                    && first != JsonToken.START_OBJECT
+                    && first != JsonToken.VALUE_NULL
+                    && !in.getText().isEmpty()) {
                 throw new BadInputException(path + ": expected lines of the form 'slo: 250ms'");
             }
             while (first == JsonToken.START_OBJECT && in.nextToken() == JsonToken.FIELD_NAME) {
-                String name = in.currentName().strip().replaceAll("(?<=[a-z])(?=[A-Z])|[_ ]", "-").toLowerCase(Locale.ROOT);
-                Setting setting = new Setting(path + ":" + in.currentTokenLocation().getLineNr(), new ArrayList<>());
+                String name = in.currentName()
+                        .strip()
+                        .replaceAll("(?<=[a-z])(?=[A-Z])|[_ ]", "-")
+                        .toLowerCase(Locale.ROOT);
+                Setting setting =
+                        new Setting(path + ":" + in.currentTokenLocation().getLineNr(), new ArrayList<>());
                 in.nextToken();
                 collect(in, "", setting, 0);
                 if (settings.put(name, setting) != null) {
-                    throw new BadInputException(setting.place() + ": " + BadInputException.quote(name) + " is set twice");
+                    throw new BadInputException(
+                            setting.place() + ": " + BadInputException.quote(name) + " is set twice");
                 }
             }
             if (in.nextToken() != null) {
-                throw new BadInputException(path + ":" + in.currentTokenLocation().getLineNr() + ": there is a second YAML document");
+                throw new BadInputException(
+                        path + ":" + in.currentTokenLocation().getLineNr() + ": there is a second YAML document");
             }
         } catch (JsonProcessingException e) {
-            throw new BadInputException(path + (e.getLocation() == null ? "" : ":" + e.getLocation().getLineNr()) + ": malformed YAML; check its indentation, tabs and quotes");
+            throw new BadInputException(
+                    path + (e.getLocation() == null ? "" : ":" + e.getLocation().getLineNr())
+                            + ": malformed YAML; check its indentation, tabs and quotes");
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -54,7 +66,8 @@ final class ConfigFile {
 
     private static void collect(YAMLParser in, String key, Setting setting, int depth) throws IOException {
         if (depth > MAX_DEPTH || in.isCurrentAlias()) {
-            throw new BadInputException(setting.place() + ": aliases, and nesting beyond " + MAX_DEPTH + " levels, are not read");
+            throw new BadInputException(
+                    setting.place() + ": aliases, and nesting beyond " + MAX_DEPTH + " levels, are not read");
         }
         if (in.currentToken() == JsonToken.START_ARRAY) {
             while (in.nextToken() != JsonToken.END_ARRAY) {

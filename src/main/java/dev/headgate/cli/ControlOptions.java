@@ -1,48 +1,79 @@
 package dev.headgate.cli;
 
-import dev.headgate.wire.BadInputException;
 import dev.headgate.control.Bounds;
 import dev.headgate.control.ControlSettings;
-import java.time.Duration;
 import dev.headgate.control.Lever;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import dev.headgate.control.Pins;
+import dev.headgate.wire.BadInputException;
+import java.time.Duration;
 import java.util.Set;
 import java.util.TreeSet;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
 /** What the operator tells the controller. */
 final class ControlOptions {
     @Mixin
     ObjectiveOption slo = new ObjectiveOption();
 
-    @Option(names = "--cores", paramLabel = "N", converter = Converters.Positive.class, description = "Requests that the server works on at full speed (default: learned).")
+    @Option(
+            names = "--cores",
+            paramLabel = "N",
+            converter = Converters.Positive.class,
+            description = "Requests that the server works on at full speed (default: learned).")
     double cores = Double.NaN;
 
     @Option(names = "--enforce", description = "Have the decisions applied. Without it they are only published.")
     boolean enforce;
 
-    @Option(names = "--critical", paramLabel = "ROUTE", description = "A route that goes first, whatever it costs. Repeatable.")
+    @Option(
+            names = "--critical",
+            paramLabel = "ROUTE",
+            description = "A route that goes first, whatever it costs. Repeatable.")
     Set<String> critical = new TreeSet<>();
 
     @Option(names = "--sheddable", paramLabel = "ROUTE", description = "A route that goes last. Repeatable.")
     Set<String> sheddable = new TreeSet<>();
 
-    @Option(names = "--exempt", paramLabel = "ROUTE", description = "A route that passes the gate unseen, such as a health check. Repeatable.")
+    @Option(
+            names = "--exempt",
+            paramLabel = "ROUTE",
+            description = "A route that passes the gate unseen, such as a health check. Repeatable.")
     Set<String> exempt = new TreeSet<>();
 
-    @Option(names = "--floor", paramLabel = "SHARE", converter = Converters.Floor.class, description = "Capacity that each class keeps under overload (default: 0.05).")
+    @Option(
+            names = "--floor",
+            paramLabel = "SHARE",
+            converter = Converters.Floor.class,
+            description = "Capacity that each class keeps under overload (default: 0.05).")
     double floor = ControlSettings.DEFAULT_FLOOR;
 
-    @Option(names = "--min-concurrency", paramLabel = "N", converter = Converters.Count.class, description = "Never fewer at once.")
+    @Option(
+            names = "--min-concurrency",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "Never fewer at once.")
     int minConcurrency = 1;
 
-    @Option(names = "--max-concurrency", paramLabel = "N", converter = Converters.Count.class, description = "Never more at once.")
+    @Option(
+            names = "--max-concurrency",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "Never more at once.")
     int maxConcurrency = Integer.MAX_VALUE;
 
-    @Option(names = "--min-queue", paramLabel = "N", converter = Converters.Count.class, description = "No threshold below this.")
+    @Option(
+            names = "--min-queue",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "No threshold below this.")
     int minQueue;
 
-    @Option(names = "--max-queue", paramLabel = "N", converter = Converters.Count.class, description = "No threshold above this.")
+    @Option(
+            names = "--max-queue",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "No threshold above this.")
     int maxQueue = Integer.MAX_VALUE;
 
     @Option(names = "--min-wait", paramLabel = "DURATION", description = "No deadline shorter than this.")
@@ -51,25 +82,52 @@ final class ControlOptions {
     @Option(names = "--max-wait", paramLabel = "DURATION", description = "No deadline longer than this.")
     Duration maxWait = Duration.ofDays(1);
 
-    @Option(names = "--min-pool", paramLabel = "N", converter = Converters.Count.class, description = "No pool smaller than this.")
+    @Option(
+            names = "--min-pool",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "No pool smaller than this.")
     int minPool = 1;
 
-    @Option(names = "--max-pool", paramLabel = "N", converter = Converters.Count.class, description = "No pool larger than this.")
+    @Option(
+            names = "--max-pool",
+            paramLabel = "N",
+            converter = Converters.Count.class,
+            description = "No pool larger than this.")
     int maxPool = Integer.MAX_VALUE;
 
-    @Option(names = "--thread-budget", paramLabel = "N", converter = Converters.Cores.class, description = "Threads to split among named pools (default: from the concurrency).")
+    @Option(
+            names = "--thread-budget",
+            paramLabel = "N",
+            converter = Converters.Cores.class,
+            description = "Threads to split among named pools (default: from the concurrency).")
     int threadBudget;
 
-    @Option(names = "--lateness", paramLabel = "DURATION", description = "How far an event may trail later ones (default: 1s).")
+    @Option(
+            names = "--lateness",
+            paramLabel = "DURATION",
+            description = "How far an event may trail later ones (default: 1s).")
     Duration lateness = Duration.ofSeconds((long) ControlSettings.DEFAULT_LATENESS);
 
     ControlSettings settings(Set<Lever> off) {
         if (lateness.toSeconds() > 60) {
             throw new BadInputException("--lateness must be a minute at most");
         }
-        Bounds bounds = new Bounds(range("concurrency", minConcurrency, maxConcurrency), range("queue", minQueue, maxQueue),
-                range("wait", minWait.toNanos() / 1e9, maxWait.toNanos() / 1e9), range("pool", minPool, maxPool));
-        return new ControlSettings(slo.objective, cores, enforce, lateness.toNanos() / 1e9, floor, new Pins(critical, sheddable, exempt), bounds, threadBudget, off);
+        Bounds bounds = new Bounds(
+                range("concurrency", minConcurrency, maxConcurrency),
+                range("queue", minQueue, maxQueue),
+                range("wait", minWait.toNanos() / 1e9, maxWait.toNanos() / 1e9),
+                range("pool", minPool, maxPool));
+        return new ControlSettings(
+                slo.objective,
+                cores,
+                enforce,
+                lateness.toNanos() / 1e9,
+                floor,
+                new Pins(critical, sheddable, exempt),
+                bounds,
+                threadBudget,
+                off);
     }
 
     private static Bounds.Range range(String name, double min, double max) {

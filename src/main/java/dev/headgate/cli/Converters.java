@@ -1,18 +1,19 @@
 package dev.headgate.cli;
 
-import dev.headgate.wire.BadInputException;
-import java.math.BigDecimal;
+import dev.headgate.control.Objective;
 import dev.headgate.ingest.ByteCost;
-import picocli.CommandLine;
+import dev.headgate.study.Workload;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Durations;
+import dev.headgate.wire.Labels;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.time.DateTimeException;
 import java.time.Duration;
-import dev.headgate.wire.Durations;
-import java.util.function.Function;
-import dev.headgate.wire.Labels;
-import java.math.MathContext;
-import dev.headgate.control.Objective;
-import dev.headgate.study.Workload;
 import java.time.ZoneId;
+import java.util.function.Function;
+import picocli.CommandLine;
+
 /** Turns the text of flags into values, and refuses those out of range. */
 final class Converters {
     private Converters() {}
@@ -20,13 +21,15 @@ final class Converters {
     static void register(CommandLine line) {
         line.registerConverter(Objective.class, plainly(Objective::parse));
         line.registerConverter(ByteCost.class, plainly(ByteCost::parse));
-        line.registerConverter(Duration.class, plainly(text -> Duration.ofNanos(Math.round(1e9 * Durations.parse(text)))));
+        line.registerConverter(
+                Duration.class, plainly(text -> Duration.ofNanos(Math.round(1e9 * Durations.parse(text)))));
         line.registerConverter(Workload.class, plainly(text -> Labels.parse(Workload.class, "it", text)));
         line.registerConverter(ZoneId.class, text -> {
             try {
                 return ZoneId.of(text);
             } catch (DateTimeException e) {
-                throw new CommandLine.TypeConversionException(BadInputException.quote(text) + " is not a zone such as Europe/Paris or +02:00");
+                throw new CommandLine.TypeConversionException(
+                        BadInputException.quote(text) + " is not a zone such as Europe/Paris or +02:00");
             }
         });
     }
@@ -42,11 +45,20 @@ final class Converters {
     }
 
     private static double within(String text, double min, double max, boolean whole) {
-        double value = text.strip().matches("[+-]?[\\d.]{1,20}([eE][+-]?\\d{1,2})?") && text.indexOf('.') == text.lastIndexOf('.') && !text.strip().equals(".")
-                ? Double.parseDouble(text) : Double.NaN;
+        double value = text.strip().matches("[+-]?[\\d.]{1,20}([eE][+-]?\\d{1,2})?")
+                        && text.indexOf('.') == text.lastIndexOf('.')
+                        && !text.strip().equals(".")
+                ? Double.parseDouble(text)
+                : Double.NaN;
         if (!(value >= min && value <= max) || (whole && value != Math.rint(value))) {
-            throw new CommandLine.TypeConversionException(BadInputException.quote(text) + " is not a " + (whole ? "whole " : "") + "number from "
-                    + new BigDecimal(min, MathContext.DECIMAL32).stripTrailingZeros().toPlainString() + " to " + new BigDecimal(max, MathContext.DECIMAL64).stripTrailingZeros().toPlainString());
+            throw new CommandLine.TypeConversionException(
+                    BadInputException.quote(text) + " is not a " + (whole ? "whole " : "") + "number from "
+                            + new BigDecimal(min, MathContext.DECIMAL32)
+                                    .stripTrailingZeros()
+                                    .toPlainString() + " to "
+                            + new BigDecimal(max, MathContext.DECIMAL64)
+                                    .stripTrailingZeros()
+                                    .toPlainString());
         }
         return value;
     }

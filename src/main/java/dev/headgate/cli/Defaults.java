@@ -1,17 +1,18 @@
 package dev.headgate.cli;
 
+import dev.headgate.wire.BadInputException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.headgate.wire.BadInputException;
-import picocli.CommandLine;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.nio.file.Path;
 import java.util.Set;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+
 /** Supplies the flags that the command line leaves out, from the environment and then from the configuration file. */
 final class Defaults {
     private static final String PREFIX = "HEADGATE_";
@@ -33,7 +34,8 @@ final class Defaults {
         }
         Path given = ((Main) top.commandSpec().userObject()).config;
         String named = environment.getOrDefault(PREFIX + "CONFIG", "");
-        Map<String, ConfigFile.Setting> file = given != null ? ConfigFile.read(given) : named.isEmpty() ? Map.of() : ConfigFile.read(Path.of(named));
+        Map<String, ConfigFile.Setting> file =
+                given != null ? ConfigFile.read(given) : named.isEmpty() ? Map.of() : ConfigFile.read(Path.of(named));
         file.forEach((name, setting) -> requireKnown(top.commandSpec(), name, setting));
 
         List<String> all = new ArrayList<>(List.of(args));
@@ -43,7 +45,8 @@ final class Defaults {
             Optional<ConfigFile.Setting> variable = variable(option);
             Optional<ConfigFile.Setting> line = Optional.ofNullable(file.get(flag.substring(2)));
             // A mapping is merged key by key, and the last to name a key wins.
-            Stream<ConfigFile.Setting> sources = option.typeInfo().isMap() ? Stream.concat(variable.stream(), line.stream())
+            Stream<ConfigFile.Setting> sources = option.typeInfo().isMap()
+                    ? Stream.concat(variable.stream(), line.stream())
                     : command.hasMatchedOption(flag) ? Stream.of() : variable.or(() -> line).stream();
             if (!NOT_SETTINGS.contains(flag)) {
                 sources.forEach(setting -> all.addAll(at, checked(args, at, option, setting)));
@@ -53,33 +56,44 @@ final class Defaults {
     }
 
     private Optional<ConfigFile.Setting> variable(CommandLine.Model.OptionSpec option) {
-        String name = PREFIX + option.longestName().substring(2).toUpperCase(Locale.ROOT).replace('-', '_');
+        String name = PREFIX
+                + option.longestName().substring(2).toUpperCase(Locale.ROOT).replace('-', '_');
         String value = environment.getOrDefault(name, "").strip();
-        List<String> values = option.isMultiValue() ? Arrays.stream(value.split(",", -1)).map(String::strip).toList() : List.of(value);
+        List<String> values = option.isMultiValue()
+                ? Arrays.stream(value.split(",", -1)).map(String::strip).toList()
+                : List.of(value);
         return value.isEmpty() ? Optional.empty() : Optional.of(new ConfigFile.Setting(name, values));
     }
 
     /** One file may serve several commands, so a key need only be known to one of them. */
     private static void requireKnown(CommandLine.Model.CommandSpec root, String name, ConfigFile.Setting setting) {
-        if (NOT_SETTINGS.contains("--" + name) || root.subcommands().values().stream().noneMatch(each -> each.getCommandSpec().optionsMap().containsKey("--" + name))) {
-            throw new BadInputException(setting.place() + ": unknown key " + BadInputException.quote(name) + "; the keys are the flags of 'headgate run --help'");
+        if (NOT_SETTINGS.contains("--" + name)
+                || root.subcommands().values().stream()
+                        .noneMatch(each -> each.getCommandSpec().optionsMap().containsKey("--" + name))) {
+            throw new BadInputException(setting.place() + ": unknown key " + BadInputException.quote(name)
+                    + "; the keys are the flags of 'headgate run --help'");
         }
     }
 
     /** Tries the setting by itself, so that an error can say where it came from. */
-    private List<String> checked(String[] args, int at, CommandLine.Model.OptionSpec option, ConfigFile.Setting setting) {
+    private List<String> checked(
+            String[] args, int at, CommandLine.Model.OptionSpec option, ConfigFile.Setting setting) {
         String flag = option.longestName();
         String place = setting.place() + ": " + flag.substring(2);
         if (setting.values().size() != 1 && !option.isMultiValue()) {
             throw new BadInputException(place + " needs exactly one value");
         }
-        List<String> flags = setting.values().stream().map(value -> flag + "=" + (option.typeInfo().isBoolean() ? truth(value) : value)).toList();
+        List<String> flags = setting.values().stream()
+                .map(value -> flag + "=" + (option.typeInfo().isBoolean() ? truth(value) : value))
+                .toList();
         List<String> trial = new ArrayList<>(List.of(args));
         trial.addAll(at, flags);
         try {
             fresh.get().parseArgs(trial.toArray(String[]::new));
         } catch (CommandLine.ParameterException e) {
-            String cause = option.typeInfo().isMap() ? "needs lines of the form 'key: value'" : String.valueOf(e.getMessage()).replaceFirst("^Invalid value for option '[^']*'[^:]*: ", "");
+            String cause = option.typeInfo().isMap()
+                    ? "needs lines of the form 'key: value'"
+                    : String.valueOf(e.getMessage()).replaceFirst("^Invalid value for option '[^']*'[^:]*: ", "");
             throw new BadInputException(place + ": " + cause);
         }
         return flags;

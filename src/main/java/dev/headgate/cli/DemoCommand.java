@@ -1,44 +1,56 @@
 package dev.headgate.cli;
 
-import picocli.CommandLine.Spec;
-import dev.headgate.wire.BadInputException;
-import dev.headgate.ingest.ByteCost;
-import java.util.concurrent.Callable;
-import java.util.Collections;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import java.util.Comparator;
-import dev.headgate.demo.Demo;
-import java.time.Duration;
-import dev.headgate.ingest.format.Hints;
 import dev.headgate.agent.HttpSettings;
-import java.io.IOException;
-import java.io.InputStream;
+import dev.headgate.agent.StartException;
+import dev.headgate.demo.Demo;
+import dev.headgate.demo.Story;
+import dev.headgate.ingest.ByteCost;
 import dev.headgate.ingest.NodeLog;
-import picocli.CommandLine.Option;
-import java.util.Optional;
-import java.util.OptionalInt;
 import dev.headgate.ingest.Recording;
 import dev.headgate.ingest.Skipped;
-import dev.headgate.agent.StartException;
-import dev.headgate.demo.Story;
-import dev.headgate.study.Subject;
+import dev.headgate.ingest.format.Hints;
 import dev.headgate.simulate.Trace;
+import dev.headgate.study.Subject;
+import dev.headgate.wire.BadInputException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
 @Command(name = "demo", description = "Run a broker, the agent, a real web server and load, all on loopback.")
 final class DemoCommand implements Callable<Integer> {
     @Spec
     CommandLine.Model.CommandSpec spec;
 
-    @Option(names = "--port", paramLabel = "PORT", converter = Converters.Port.class, description = "For the status page and metrics (default: 9464).")
+    @Option(
+            names = "--port",
+            paramLabel = "PORT",
+            converter = Converters.Port.class,
+            description = "For the status page and metrics (default: 9464).")
     int port = HttpSettings.DEFAULT_PORT;
 
-    @Option(names = "--kafka-port", paramLabel = "PORT", converter = Converters.Port.class, description = "For the broker (default: 19092).")
+    @Option(
+            names = "--kafka-port",
+            paramLabel = "PORT",
+            converter = Converters.Port.class,
+            description = "For the broker (default: 19092).")
     int kafkaPort = 19_092;
 
     @Option(names = "--duration", paramLabel = "DURATION", description = "Of the load (default: 60s).")
     Duration duration = Duration.ofSeconds(60);
 
-    @Option(names = "--trace", paramLabel = "FILE", description = "Replay this traffic, time-compressed, instead of the story.")
+    @Option(
+            names = "--trace",
+            paramLabel = "FILE",
+            description = "Replay this traffic, time-compressed, instead of the story.")
     String trace = "";
 
     @Override
@@ -53,19 +65,22 @@ final class DemoCommand implements Callable<Integer> {
         } catch (ClassNotFoundException e) {
             throw new StartException("this installation has no lib/demo folder, which the demo needs");
         }
-        try (Demo demo = new Demo(spec.commandLine().getOut()); StopSignal signal = new StopSignal(demo::close)) {
+        try (Demo demo = new Demo(spec.commandLine().getOut());
+                StopSignal signal = new StopSignal(demo::close)) {
             demo.run(story, port, kafkaPort);
         }
         return 0;
     }
 
     private Trace read() throws IOException {
-        Recording recording = new Recording(Hints.NONE, new Skipped(spec.commandLine().getErr()::println));
+        Recording recording =
+                new Recording(Hints.NONE, new Skipped(spec.commandLine().getErr()::println));
         try (InputStream in = Progress.reading(trace)) {
             recording.read(trace, in);
         }
         NodeLog busiest = Collections.max(recording.finish(trace), Comparator.comparingInt(NodeLog::size));
         // The demo sets its own scale of demand, so sizes alone will do.
-        return Subject.of(busiest, OptionalInt.empty(), Optional.of(ByteCost.RELATIVE)).timedTrace(1_000_000);
+        return Subject.of(busiest, OptionalInt.empty(), Optional.of(ByteCost.RELATIVE))
+                .timedTrace(1_000_000);
     }
 }

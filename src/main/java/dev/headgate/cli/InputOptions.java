@@ -1,31 +1,45 @@
 package dev.headgate.cli;
 
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
 import dev.headgate.ingest.ByteCost;
 import dev.headgate.ingest.format.Decoder;
-import dev.headgate.wire.Durations;
 import dev.headgate.ingest.format.Hints;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Durations;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import java.util.Optional;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
+
 /** How to read logs and tables, for every command that does. */
 final class InputOptions {
-    @Option(names = "--format", paramLabel = "SERVER", description = "Who wrote a common or combined log: nginx, apache, jetty, tomcat or tomcat9.")
+    @Option(
+            names = "--format",
+            paramLabel = "SERVER",
+            description = "Who wrote a common or combined log: nginx, apache, jetty, tomcat or tomcat9.")
     String format = "";
 
-    @Option(names = "--log-format", paramLabel = "STRING", description = "The server's own log_format or LogFormat string.")
+    @Option(
+            names = "--log-format",
+            paramLabel = "STRING",
+            description = "The server's own log_format or LogFormat string.")
     String layout = "";
 
-    @Option(names = "--column", paramLabel = "FIELD=NAME", split = ",", description = "The column or JSON field that holds arrival, route, duration and so on.")
+    @Option(
+            names = "--column",
+            paramLabel = "FIELD=NAME",
+            split = ",",
+            description = "The column or JSON field that holds arrival, route, duration and so on.")
     Map<String, String> columns = new LinkedHashMap<>();
 
-    @Option(names = "--duration-unit", paramLabel = "UNIT", description = "s, ms, us or ns, where the input does not say.")
+    @Option(
+            names = "--duration-unit",
+            paramLabel = "UNIT",
+            description = "s, ms, us or ns, where the input does not say.")
     String durationUnit = "";
 
     @Option(names = "--stamp", paramLabel = "start|end", description = "Which end of a request its time stamp marks.")
@@ -34,14 +48,24 @@ final class InputOptions {
     @Option(names = "--date-order", paramLabel = "dmy|mdy", description = "How to read a date such as 01/02/2026.")
     String dateOrder = "";
 
-    @Option(names = "--zone", paramLabel = "ZONE", description = "The time zone of stamps that name none (default: UTC).")
+    @Option(
+            names = "--zone",
+            paramLabel = "ZONE",
+            description = "The time zone of stamps that name none (default: UTC).")
     ZoneId zone = ZoneOffset.UTC;
 
-    @Option(names = "--route-pattern", paramLabel = "PATH", description = "A template for paths, such as /users/{name}. Repeatable.")
+    @Option(
+            names = "--route-pattern",
+            paramLabel = "PATH",
+            description = "A template for paths, such as /users/{name}. Repeatable.")
     List<String> routePatterns = new ArrayList<>();
 
-    @Option(names = "--byte-cost", paramLabel = "COST", description = "Demand of requests with no duration, such as 2ms+50us/kB.")
-    @Nullable ByteCost byteCost;
+    @Option(
+            names = "--byte-cost",
+            paramLabel = "COST",
+            description = "Demand of requests with no duration, such as 2ms+50us/kB.")
+    @Nullable
+    ByteCost byteCost;
 
     Hints hints() {
         double unit;

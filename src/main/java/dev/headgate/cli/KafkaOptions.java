@@ -1,27 +1,34 @@
 package dev.headgate.cli;
 
+import dev.headgate.agent.KafkaSettings;
+import dev.headgate.ingest.Text;
 import dev.headgate.wire.DecisionWriter;
 import dev.headgate.wire.EventJson;
-import java.util.HashMap;
 import java.io.IOException;
-import dev.headgate.agent.KafkaSettings;
+import java.io.StringReader;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
-import picocli.CommandLine.Option;
 import java.util.Properties;
 import java.util.Set;
-import java.io.StringReader;
-import dev.headgate.ingest.Text;
+import picocli.CommandLine.Option;
+
 /** How the agent reaches Kafka. */
 final class KafkaOptions {
     private static final String VARIABLES = "HEADGATE_KAFKA_";
     private static final Set<String> FLAG_VARIABLES = Set.of(VARIABLES + "CONFIG", VARIABLES + "PORT");
 
-    @Option(names = "--bootstrap-servers", paramLabel = "HOST:PORT", description = "Kafka's brokers (default: 127.0.0.1:9092).")
+    @Option(
+            names = "--bootstrap-servers",
+            paramLabel = "HOST:PORT",
+            description = "Kafka's brokers (default: 127.0.0.1:9092).")
     String bootstrapServers = "";
 
-    @Option(names = "--kafka", paramLabel = "KEY=VALUE", description = "Any Kafka client property. Repeatable. Keep secrets in --kafka-config.")
+    @Option(
+            names = "--kafka",
+            paramLabel = "KEY=VALUE",
+            description = "Any Kafka client property. Repeatable. Keep secrets in --kafka-config.")
     Map<String, String> properties = new LinkedHashMap<>();
 
     @Option(names = "--kafka-config", paramLabel = "FILE", description = "A file of Kafka client properties.")
@@ -44,12 +51,17 @@ final class KafkaOptions {
         if (!file.isEmpty()) {
             Properties read = new Properties();
             read.load(new StringReader(Text.read(file, 1 << 20)));
-            read.stringPropertyNames().forEach(name -> all.put(name, read.getProperty(name).strip()));
+            read.stringPropertyNames()
+                    .forEach(name -> all.put(name, read.getProperty(name).strip()));
         }
         all.putAll(properties);
         environment.forEach((name, value) -> {
             if (name.startsWith(VARIABLES) && !FLAG_VARIABLES.contains(name)) {
-                all.put(name.substring(VARIABLES.length()).toLowerCase(Locale.ROOT).replace('_', '.'), value);
+                all.put(
+                        name.substring(VARIABLES.length())
+                                .toLowerCase(Locale.ROOT)
+                                .replace('_', '.'),
+                        value);
             }
         });
         if (!bootstrapServers.isEmpty()) {

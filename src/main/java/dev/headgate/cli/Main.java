@@ -1,42 +1,68 @@
 package dev.headgate.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.agent.StartException;
 import dev.headgate.wire.BadInputException;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import picocli.CommandLine.Option;
 import java.io.OutputStreamWriter;
-import java.nio.file.Path;
 import java.io.PrintStream;
 import java.io.PrintWriter;
-import dev.headgate.agent.StartException;
 import java.io.UncheckedIOException;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
 /** The entry point. Results go to standard output and all else to standard error. */
-@Command(name = "headgate", mixinStandardHelpOptions = true, scope = CommandLine.ScopeType.INHERIT, versionProvider = Main.Version.class,
-        sortOptions = false, usageHelpWidth = 100, abbreviateSynopsis = true,
+@Command(
+        name = "headgate",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Main.Version.class,
+        sortOptions = false,
+        usageHelpWidth = 100,
+        abbreviateSynopsis = true,
         description = "Admission control for web servers, from one latency objective.",
-        footer = {"", "Durations are written 250ms or 1s. Flags override HEADGATE_* variables, which override --config.",
-            "Exit status: 0 done, 1 failed, 2 bad usage or input."},
-        subcommands = {DemoCommand.class, RunCommand.class, AnalyzeCommand.class, PlanCommand.class, CompareCommand.class,
-            SolveCommand.class, GenerateCommand.class})
+        footer = {
+            "",
+            "Durations are written 250ms or 1s. Flags override HEADGATE_* variables, which override --config.",
+            "Exit status: 0 done, 1 failed, 2 bad usage or input."
+        },
+        subcommands = {
+            DemoCommand.class,
+            RunCommand.class,
+            AnalyzeCommand.class,
+            PlanCommand.class,
+            CompareCommand.class,
+            SolveCommand.class,
+            GenerateCommand.class
+        })
 public final class Main {
     private static final int FAILED = 1;
     private static final int BAD_INPUT = 2;
 
-    @Option(names = "--config", paramLabel = "FILE", scope = CommandLine.ScopeType.INHERIT, description = "A YAML file of settings, named as the flags are.")
-    @Nullable Path config;
+    @Option(
+            names = "--config",
+            paramLabel = "FILE",
+            scope = CommandLine.ScopeType.INHERIT,
+            description = "A YAML file of settings, named as the flags are.")
+    @Nullable
+    Path config;
 
     static final class Version implements CommandLine.IVersionProvider {
         @Override
         public String[] getVersion() {
-            return new String[] {"headgate " + Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")};
+            return new String[] {
+                "headgate "
+                        + Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
+            };
         }
     }
 
@@ -53,7 +79,8 @@ public final class Main {
     public static int run(String[] args, Map<String, String> environment, PrintWriter out, PrintWriter err) {
         try {
             CommandLine line = commandLine(environment).setOut(out).setErr(err);
-            CommandLine.ParseResult parsed = line.parseArgs(new Defaults(() -> commandLine(environment), environment).addTo(args));
+            CommandLine.ParseResult parsed =
+                    line.parseArgs(new Defaults(() -> commandLine(environment), environment).addTo(args));
             int status = new CommandLine.RunLast().execute(parsed);
             return out.checkError() ? FAILED : status;
         } catch (CommandLine.ParameterException e) {
@@ -87,7 +114,9 @@ public final class Main {
         }
         if (failure instanceof OutOfMemoryError) {
             err.println("headgate: out of memory; allow more with, for example, JAVA_OPTS=-Xmx2g");
-        } else if (failure instanceof StartException || failure instanceof IOException || failure instanceof UncheckedIOException) {
+        } else if (failure instanceof StartException
+                || failure instanceof IOException
+                || failure instanceof UncheckedIOException) {
             err.println("headgate: " + failure.getMessage());
         } else {
             failure.printStackTrace(err);

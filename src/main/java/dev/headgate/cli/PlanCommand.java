@@ -1,18 +1,24 @@
 package dev.headgate.cli;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
 import dev.headgate.study.CapacityPlan;
+import dev.headgate.wire.Json;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
-import java.io.IOException;
-import dev.headgate.wire.Json;
-import java.util.List;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
-@Command(name = "plan", description = "Say how many cores, replicas and threads an objective needs, and how much growth is left.")
+
+@Command(
+        name = "plan",
+        description = "Say how many cores, replicas and threads an objective needs, and how much growth is left.")
 final class PlanCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "FILE", arity = "1..*", description = "Events or access logs; - is standard input. Several merge by time.")
+    @Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "Events or access logs; - is standard input. Several merge by time.")
     List<String> files = new ArrayList<>();
 
     @Mixin
@@ -24,18 +30,21 @@ final class PlanCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         StudyOptions.Read read = study.read(files);
-        List<CapacityPlan> plans = Progress.each("Replaying", read.subjects(), subject -> CapacityPlan.of(subject, slo.objective));
+        List<CapacityPlan> plans =
+                Progress.each("Replaying", read.subjects(), subject -> CapacityPlan.of(subject, slo.objective));
         study.describe(read.recording());
-        study.print(() -> Json.write(out -> {
-            out.writeStartObject();
-            out.writeStringField("objective", slo.objective.toString());
-            out.writeArrayFieldStart("nodes");
-            for (CapacityPlan plan : plans) {
-                plan.write(out);
-            }
-            out.writeEndArray();
-            out.writeEndObject();
-        }), () -> plans.stream().map(plan -> plan.text(slo.objective)).collect(Collectors.joining("\n")));
+        study.print(
+                () -> Json.write(out -> {
+                    out.writeStartObject();
+                    out.writeStringField("objective", slo.objective.toString());
+                    out.writeArrayFieldStart("nodes");
+                    for (CapacityPlan plan : plans) {
+                        plan.write(out);
+                    }
+                    out.writeEndArray();
+                    out.writeEndObject();
+                }),
+                () -> plans.stream().map(plan -> plan.text(slo.objective)).collect(Collectors.joining("\n")));
         return 0;
     }
 }

@@ -1,32 +1,34 @@
 package dev.headgate.cli;
 
-import picocli.CommandLine.Spec;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.agent.Agent;
 import dev.headgate.agent.AgentSettings;
-import dev.headgate.wire.BadInputException;
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
-import java.util.concurrent.CountDownLatch;
-import dev.headgate.wire.Decision;
-import dev.headgate.wire.DecisionWriter;
-import java.time.Duration;
+import dev.headgate.agent.InputClock;
+import dev.headgate.estimate.NodeEstimator;
 import dev.headgate.ingest.EventReader;
 import dev.headgate.ingest.FollowedFile;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.DecisionWriter;
 import java.io.IOException;
-import dev.headgate.agent.InputClock;
 import java.io.InputStream;
-import java.util.List;
-import java.util.Map;
-import picocli.CommandLine.Mixin;
-import dev.headgate.estimate.NodeEstimator;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.nio.file.Path;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
 @Command(name = "run", description = "Run the agent: events in, decisions out. It uses Kafka unless told otherwise.")
 final class RunCommand implements Callable<Integer> {
     @Spec
@@ -35,22 +37,39 @@ final class RunCommand implements Callable<Integer> {
     @Mixin
     ControlOptions control = new ControlOptions();
 
-    @Option(names = "--node", paramLabel = "NAME", description = "Follow only this node, as a sidecar, in no consumer group.")
+    @Option(
+            names = "--node",
+            paramLabel = "NAME",
+            description = "Follow only this node, as a sidecar, in no consumer group.")
     String node = "";
 
-    @Option(names = "--input", paramLabel = "FILE|-", description = "Read events or a log from here, by its own clock, with no broker.")
+    @Option(
+            names = "--input",
+            paramLabel = "FILE|-",
+            description = "Read events or a log from here, by its own clock, with no broker.")
     String input = "";
 
     @Option(names = "--follow", description = "Wait for --input to grow, through rotation and truncation.")
     boolean follow;
 
-    @Option(names = "--output", paramLabel = "FILE|-", description = "Write decisions here, one a line (default with --input: -).")
+    @Option(
+            names = "--output",
+            paramLabel = "FILE|-",
+            description = "Write decisions here, one a line (default with --input: -).")
     String output = "";
 
-    @Option(names = "--syslog-port", paramLabel = "PORT", converter = Converters.Port.class, description = "Take log lines as UDP syslog on loopback.")
-    @Nullable Integer syslogPort;
+    @Option(
+            names = "--syslog-port",
+            paramLabel = "PORT",
+            converter = Converters.Port.class,
+            description = "Take log lines as UDP syslog on loopback.")
+    @Nullable
+    Integer syslogPort;
 
-    @Option(names = "--idle-timeout", paramLabel = "DURATION", description = "Forget a node that is silent for this long (default: 10m).")
+    @Option(
+            names = "--idle-timeout",
+            paramLabel = "DURATION",
+            description = "Forget a node that is silent for this long (default: 10m).")
     Duration idleTimeout = Duration.ofSeconds((long) NodeEstimator.WINDOW_SECONDS);
 
     @Mixin
@@ -76,22 +95,35 @@ final class RunCommand implements Callable<Integer> {
             throw new BadInputException("--syslog-port and --input do not go together");
         }
         ActuatorOptions.Chosen chosen = actuators.choose(environment);
-        AgentSettings settings = new AgentSettings(control.settings(chosen.lacking()), reading.hints(), reading.byteCost(), node, Math.max(2, idleTimeout.toMillis() / 1e3));
+        AgentSettings settings = new AgentSettings(
+                control.settings(chosen.lacking()),
+                reading.hints(),
+                reading.byteCost(),
+                node,
+                Math.max(2, idleTimeout.toMillis() / 1e3));
         try (InputStream in = open();
-                Writer out = output.isEmpty() || output.equals("-") ? new PrintWriter(spec.commandLine().getOut()) : Outputs.create(output, input.isEmpty() ? List.of() : List.of(input));
+                Writer out = output.isEmpty() || output.equals("-")
+                        ? new PrintWriter(spec.commandLine().getOut())
+                        : Outputs.create(output, input.isEmpty() ? List.of() : List.of(input));
                 Agent agent = input.isEmpty() ? Agent.live(settings) : Agent.onInput(settings);
                 StopSignal signal = new StopSignal(agent::close)) {
-            chosen.actuators().forEach(actuator -> agent.actuate(actuator, () -> !(in instanceof FollowedFile file) || file.caughtUp()));
+            chosen.actuators()
+                    .forEach(actuator ->
+                            agent.actuate(actuator, () -> !(in instanceof FollowedFile file) || file.caughtUp()));
             if (!output.isEmpty() || !input.isEmpty()) {
                 agent.fleet().subscribe(decision -> write(decision, out));
             }
             if (input.isEmpty() || http.asked()) {
-                spec.commandLine().getErr().println("Status and metrics at http://" + http.host + ":" + agent.serve(http.settings(environment)) + "/");
+                spec.commandLine()
+                        .getErr()
+                        .println("Status and metrics at http://" + http.host + ":"
+                                + agent.serve(http.settings(environment)) + "/");
             }
             if (input.isEmpty()) {
                 runLive(agent);
             } else {
-                EventReader reader = new EventReader(input, in, settings.hints(), agent.fleet().skipped(), 0);
+                EventReader reader = new EventReader(
+                        input, in, settings.hints(), agent.fleet().skipped(), 0);
                 new InputClock(agent.started().fleet()).run(reader);
             }
         }
@@ -115,7 +147,10 @@ final class RunCommand implements Callable<Integer> {
             agent.connect(kafka.settings(environment));
         }
         agent.started();
-        spec.commandLine().getErr().println((control.enforce ? "Enforcing " : "Observing (nothing is applied without --enforce) for ") + control.slo.objective);
+        spec.commandLine()
+                .getErr()
+                .println((control.enforce ? "Enforcing " : "Observing (nothing is applied without --enforce) for ")
+                        + control.slo.objective);
         new CountDownLatch(1).await();
     }
 

@@ -5,10 +5,12 @@ final class StopSignal implements AutoCloseable {
     private final Thread hook;
 
     StopSignal(Runnable stop) {
-        hook = new Thread(() -> {
-            stop.run();
-            Runtime.getRuntime().halt(0);
-        }, "headgate-stop");
+        hook = new Thread(
+                () -> {
+                    stop.run();
+                    Runtime.getRuntime().halt(0);
+                },
+                "headgate-stop");
         Runtime.getRuntime().addShutdownHook(hook);
     }
 

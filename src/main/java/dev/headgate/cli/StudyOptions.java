@@ -1,21 +1,23 @@
 package dev.headgate.cli;
 
-import picocli.CommandLine.Spec;
-import java.util.ArrayList;
-import picocli.CommandLine;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
-import picocli.CommandLine.Mixin;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.ingest.NodeLog;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import java.util.OptionalInt;
 import dev.headgate.ingest.Recording;
 import dev.headgate.ingest.Skipped;
 import dev.headgate.study.Subject;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
 import java.util.function.Supplier;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
 /** What the commands that study recorded traffic have in common. */
 final class StudyOptions {
     @Spec(Spec.Target.MIXEE)
@@ -24,8 +26,13 @@ final class StudyOptions {
     @Option(names = "--json", description = "Write JSON instead of a table.")
     boolean json;
 
-    @Option(names = "--cores", paramLabel = "N", converter = Converters.Cores.class, description = "Requests that the server works on at full speed (default: learned).")
-    @Nullable Integer cores;
+    @Option(
+            names = "--cores",
+            paramLabel = "N",
+            converter = Converters.Cores.class,
+            description = "Requests that the server works on at full speed (default: learned).")
+    @Nullable
+    Integer cores;
 
     @Mixin
     InputOptions input = new InputOptions();
@@ -45,7 +52,11 @@ final class StudyOptions {
         List<NodeLog> logs = recording.finish(String.join(", ", files));
         skipped.forEach(spec.commandLine().getErr()::println);
         OptionalInt given = cores == null ? OptionalInt.empty() : OptionalInt.of(cores);
-        return new Read(recording, logs.stream().map(log -> Subject.of(log, given, input.byteCost())).toList());
+        return new Read(
+                recording,
+                logs.stream()
+                        .map(log -> Subject.of(log, given, input.byteCost()))
+                        .toList());
     }
 
     void describe(Recording recording) {

@@ -1,6 +1,7 @@
 package dev.headgate.control;
 
 import java.util.function.Supplier;
+
 /** Where slow fits run. The core starts no thread of its own. */
 public interface Background {
     /** Runs each at once, so that the same input gives the same output. */

@@ -5,6 +5,7 @@ import dev.headgate.wire.Limits;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+
 /** The operator's bounds on every limit. */
 public record Bounds(Range concurrency, Range queueLimit, Range maxWait, Range poolSize) {
     public static final Bounds NONE = new Bounds(Range.ANY, Range.ANY, Range.ANY, Range.ANY);
@@ -20,11 +21,21 @@ public record Bounds(Range concurrency, Range queueLimit, Range maxWait, Range p
 
     Limits apply(Limits limits) {
         List<ClassLimit> classes = limits.classes().stream()
-                .map(each -> new ClassLimit(each.maxDemand(), (int) queueLimit.clamp(each.queueLimit()), maxWait.clamp(each.maxWait()), each.share()))
+                .map(each -> new ClassLimit(
+                        each.maxDemand(),
+                        (int) queueLimit.clamp(each.queueLimit()),
+                        maxWait.clamp(each.maxWait()),
+                        each.share()))
                 .toList();
         Map<String, Integer> pools = new TreeMap<>(limits.pools());
         pools.replaceAll((name, size) -> (int) poolSize.clamp(size));
-        return new Limits((int) concurrency.clamp(limits.concurrency()), limits.discipline(), classes, limits.routes(),
-                limits.defaultClass(), limits.exempt(), pools);
+        return new Limits(
+                (int) concurrency.clamp(limits.concurrency()),
+                limits.discipline(),
+                classes,
+                limits.routes(),
+                limits.defaultClass(),
+                limits.exempt(),
+                pools);
     }
 }

@@ -1,14 +1,15 @@
 package dev.headgate.control;
 
-import java.util.Arrays;
-import dev.headgate.model.correlated.ClassBoundaries;
-import java.util.List;
-import java.util.Map;
-import org.apache.commons.math3.util.MathArrays;
-import org.jspecify.annotations.Nullable;
 import dev.headgate.estimate.Route;
 import dev.headgate.estimate.Routes;
+import dev.headgate.model.correlated.ClassBoundaries;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
+import org.apache.commons.math3.util.MathArrays;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The priority class of each route: critical routes first, then by rising demand, then sheddable routes.
  *
@@ -44,7 +45,8 @@ record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, 
         for (Route route : table.named()) {
             if (route.known() && route.offered() > 0 && !pins.holds(route.name())) {
                 double demand = Math.max(route.meanDemand(), 1e-6);
-                Group group = byCost.computeIfAbsent(Math.round(GROUPS_PER_OCTAVE * Math.log(demand) / Math.log(2)), key -> new Group());
+                Group group = byCost.computeIfAbsent(
+                        Math.round(GROUPS_PER_OCTAVE * Math.log(demand) / Math.log(2)), key -> new Group());
                 group.requests += route.offered();
                 group.work += route.offered() * demand;
                 group.least = Math.min(group.least, demand);
@@ -55,8 +57,10 @@ record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, 
         if (groups.size() < 2) {
             return single(pins, table);
         }
-        double[] shares = MathArrays.normalizeArray(groups.stream().mapToDouble(group -> group.requests).toArray(), 1);
-        double[] loads = MathArrays.normalizeArray(groups.stream().mapToDouble(group -> group.work).toArray(), DESIGN_LOAD);
+        double[] shares = MathArrays.normalizeArray(
+                groups.stream().mapToDouble(group -> group.requests).toArray(), 1);
+        double[] loads = MathArrays.normalizeArray(
+                groups.stream().mapToDouble(group -> group.work).toArray(), DESIGN_LOAD);
         int[] ends = new ClassBoundaries(shares, loads, VARIANCE_WEIGHT).best(most);
         List<Double> boundaries = Arrays.stream(ends, 0, ends.length - 1)
                 .mapToObj(end -> Math.sqrt(groups.get(end - 1).most * groups.get(end).least))

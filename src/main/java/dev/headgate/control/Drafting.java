@@ -1,17 +1,18 @@
 package dev.headgate.control;
 
+import dev.headgate.model.correlated.TrafficMean;
+import dev.headgate.model.longrange.ThresholdCurve;
+import dev.headgate.simulate.Score;
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Limits;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.headgate.wire.ClassLimit;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Limits;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.simulate.Score;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
-import dev.headgate.model.longrange.ThresholdCurve;
-import dev.headgate.simulate.Trace;
-import dev.headgate.model.correlated.TrafficMean;
+
 /** Works out every limit from a plan, the classes and the newest traffic. */
 final class Drafting {
     /** In objectives: a request that has waited this long is surely missed, and its client has likely gone. */
@@ -49,7 +50,10 @@ final class Drafting {
         rates = new double[works.length];
         for (int k = 0; k < works.length; k++) {
             int index = k;
-            double[] own = IntStream.range(0, classOf.length).filter(i -> classOf[i] == index).mapToDouble(i -> trace.demands()[i]).toArray();
+            double[] own = IntStream.range(0, classOf.length)
+                    .filter(i -> classOf[i] == index)
+                    .mapToDouble(i -> trace.demands()[i])
+                    .toArray();
             rates[k] = own.length / span;
             meanWorks[k] = Math.max(1e-6, StatUtils.mean(own.length == 0 ? trace.demands() : own));
             works[k] = thinned(own.length == 0 ? trace.demands() : own);
@@ -58,7 +62,11 @@ final class Drafting {
 
     private static double[] thinned(double[] values) {
         int stride = values.length / 500 + 1;
-        return IntStream.range(0, values.length).filter(i -> i % stride == 0).mapToDouble(i -> values[i]).sorted().toArray();
+        return IntStream.range(0, values.length)
+                .filter(i -> i % stride == 0)
+                .mapToDouble(i -> values[i])
+                .sorted()
+                .toArray();
     }
 
     Classes classes() {
@@ -67,31 +75,52 @@ final class Drafting {
 
     Limits limits(Plan plan, int concurrency) {
         if (!settings.uses(Lever.THRESHOLDS)) {
-            return assemble(plan, concurrency, IntStream.generate(() -> Integer.MAX_VALUE).limit(works.length).toArray());
+            return assemble(
+                    plan,
+                    concurrency,
+                    IntStream.generate(() -> Integer.MAX_VALUE)
+                            .limit(works.length)
+                            .toArray());
         }
         boolean byThreshold = settings.objective().mean() || !settings.uses(Lever.DEADLINES);
         if (!byThreshold || replay.idleResponse() >= objective) {
             return assemble(plan, concurrency, looseThresholds(concurrency));
         }
         // Gautam and Seshadri: simulate a few thresholds, fit a quadratic to the delay, and read off the target.
-        double reach = Math.max(20, (settings.objective().mean() ? 2 : 1) * objective * replay.slots() / meanWork(works.length - 1));
+        double reach = Math.max(
+                20, (settings.objective().mean() ? 2 : 1) * objective * replay.slots() / meanWork(works.length - 1));
         List<ThresholdCurve.Trial> trials = new ArrayList<>();
         for (double scale : THRESHOLD_TRIALS) {
             int threshold = (int) Math.ceil(scale * Math.min(reach, 1e5));
             Score score = replay.score(assemble(plan, concurrency, nestedThresholds(threshold)));
-            trials.add(new ThresholdCurve.Trial(threshold, settings.objective().of(score.responses()), (double) score.refused() / score.requests()));
+            trials.add(new ThresholdCurve.Trial(
+                    threshold,
+                    settings.objective().of(score.responses()),
+                    (double) score.refused() / score.requests()));
         }
-        return assemble(plan, concurrency, nestedThresholds(new ThresholdCurve(trials).forDelay(0.9 * objective).threshold()));
+        return assemble(
+                plan,
+                concurrency,
+                nestedThresholds(
+                        new ThresholdCurve(trials).forDelay(0.9 * objective).threshold()));
     }
 
     private Limits assemble(Plan plan, int concurrency, int[] thresholds) {
         double stretch = Math.max(1, concurrency / replay.slots());
         double[] shares = shares();
         List<ClassLimit> limits = IntStream.range(0, works.length)
-                .mapToObj(k -> new ClassLimit(classes.maxDemand(k), thresholds[k], maxWait(k, plan, stretch), shares[k]))
+                .mapToObj(
+                        k -> new ClassLimit(classes.maxDemand(k), thresholds[k], maxWait(k, plan, stretch), shares[k]))
                 .toList();
-        return settings.bounds().apply(new Limits(concurrency, plan.discipline(), limits, classes.routes(), classes.defaultClass(),
-                settings.pins().exempt(), Map.of()));
+        return settings.bounds()
+                .apply(new Limits(
+                        concurrency,
+                        plan.discipline(),
+                        limits,
+                        classes.routes(),
+                        classes.defaultClass(),
+                        settings.pins().exempt(),
+                        Map.of()));
     }
 
     /** What is left of the objective after the class's run. A class that cannot make it anyway is not hurried. */
@@ -159,7 +188,10 @@ final class Drafting {
         double[] loads = new double[works.length];
         Arrays.setAll(loads, k -> rates[k] * meanWorks[k] / replay.slots());
         double overload = Math.max(1, 1.3 / StatUtils.sum(loads));
-        double spare = 1 - Arrays.stream(loads).map(load -> Math.min(load * overload, floor)).sum();
+        double spare = 1
+                - Arrays.stream(loads)
+                        .map(load -> Math.min(load * overload, floor))
+                        .sum();
         double starts = 0;
         for (int k = 0; k < works.length; k++) {
             double reserved = Math.min(loads[k] * overload, floor);

@@ -1,6 +1,7 @@
 package dev.headgate.control;
 
 import java.util.Set;
+
 /** A means of control that can be switched off, because a server lacks it or to measure what it contributes. */
 public enum Lever {
     /** Priority by route cost. */

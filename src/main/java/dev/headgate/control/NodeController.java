@@ -2,22 +2,23 @@ package dev.headgate.control;
 
 import dev.headgate.estimate.Arrivals;
 import dev.headgate.estimate.Capacity;
+import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.estimate.Shift;
+import dev.headgate.model.twostate.TwoStateQueue;
+import dev.headgate.simulate.Score;
 import dev.headgate.wire.ClassLimit;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Discipline;
 import dev.headgate.wire.Estimates;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Limits;
-import java.util.List;
-import java.util.Map;
-import dev.headgate.estimate.NodeEstimator;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.headgate.wire.Prediction;
 import dev.headgate.wire.RequestEvent;
-import dev.headgate.simulate.Score;
-import dev.headgate.estimate.Shift;
-import dev.headgate.model.twostate.TwoStateQueue;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 /** The whole core for one node: events in, decisions out. Not thread-safe. */
 public final class NodeController {
     /** Seconds between decisions. */
@@ -54,7 +55,8 @@ public final class NodeController {
     public NodeController(String node, ControlSettings settings, Background background) {
         this.node = node;
         this.settings = settings;
-        estimator = new NodeEstimator(settings.cores(), settings.lateness(), settings.objective().seconds());
+        estimator = new NodeEstimator(
+                settings.cores(), settings.lateness(), settings.objective().seconds());
         planner = new Planner(settings, estimator);
         tail = new TailModel(background);
         limits = generous();
@@ -83,7 +85,11 @@ public final class NodeController {
     /** The decision at this time of the node's clock. */
     public Decision decide(double clock) {
         advance(clock);
-        Diagnosis diagnosis = Diagnosis.of(estimator.window(), estimator.thinning(), estimator.capacity().cores()).with(twoState);
+        Diagnosis diagnosis = Diagnosis.of(
+                        estimator.window(),
+                        estimator.thinning(),
+                        estimator.capacity().cores())
+                .with(twoState);
         Limits before = limits;
         String change = "";
         if (estimator.answered() >= WARM_REQUESTS && estimator.window().size() >= FEWEST_REPLAYED && reviewDue(clock)) {
@@ -95,15 +101,47 @@ public final class NodeController {
         Estimates estimates = diagnosis.estimates(0);
         if (choice == null) {
             limits = generous();
-            return new Decision(node, clock, LEASE, Decision.State.WARMING, settings.enforce(), limits, estimates,
-                    Prediction.UNKNOWN, Reason.warming(estimator.answered(), WARM_REQUESTS));
+            return new Decision(
+                    node,
+                    clock,
+                    LEASE,
+                    Decision.State.WARMING,
+                    settings.enforce(),
+                    limits,
+                    estimates,
+                    Prediction.UNKNOWN,
+                    Reason.warming(estimator.answered(), WARM_REQUESTS));
         }
-        TailModel.Figures figures = tail.figures(estimator.window(), diagnosis, clock, settings.objective().seconds());
-        double closedForm = diagnosis.usable() ? diagnosis.queue(diagnosis.scale(0).variability()).meanResponse() : Double.NaN;
-        Prediction prediction = new Prediction(replayed.meanResponse(), replayed.p99Response(), replayed.missed(), replayed.refused(), closedForm,
-                figures.tailProbability(), figures.effectiveLoad());
-        return new Decision(node, clock, LEASE, Decision.State.CONTROLLING, settings.enforce(), limits, estimates, prediction,
-                Reason.of(estimates, estimator.capacity(), limits, prediction, settings.objective(), idleResponse, change));
+        TailModel.Figures figures = tail.figures(
+                estimator.window(), diagnosis, clock, settings.objective().seconds());
+        double closedForm = diagnosis.usable()
+                ? diagnosis.queue(diagnosis.scale(0).variability()).meanResponse()
+                : Double.NaN;
+        Prediction prediction = new Prediction(
+                replayed.meanResponse(),
+                replayed.p99Response(),
+                replayed.missed(),
+                replayed.refused(),
+                closedForm,
+                figures.tailProbability(),
+                figures.effectiveLoad());
+        return new Decision(
+                node,
+                clock,
+                LEASE,
+                Decision.State.CONTROLLING,
+                settings.enforce(),
+                limits,
+                estimates,
+                prediction,
+                Reason.of(
+                        estimates,
+                        estimator.capacity(),
+                        limits,
+                        prediction,
+                        settings.objective(),
+                        idleResponse,
+                        change));
     }
 
     /** What the present limits would give if requests came this many times as fast. */
@@ -131,7 +169,8 @@ public final class NodeController {
         }
         int replayable = Math.min(estimator.window().size(), Arrivals.REPLAYED);
         long fresh = estimator.window().added() - reviewedRequests;
-        return fresh > replayable / 4 && replayable < Arrivals.REPLAYED || (fresh > NEW_SHARE * replayable && clock - reviewedAt >= 5 * INTERVAL);
+        return (fresh > replayable / 4 && replayable < Arrivals.REPLAYED)
+                || (fresh > NEW_SHARE * replayable && clock - reviewedAt >= 5 * INTERVAL);
     }
 
     private void review(double clock, Diagnosis diagnosis) {
@@ -146,7 +185,8 @@ public final class NodeController {
         choice = new Planner.Choice(next.plan(), next.classes(), next.limits(), Score.of(List.of(), 0));
         twoState = diagnosis.twoState();
         idleResponse = replay.idleResponse();
-        limits = settings.bounds().apply(next.limits().withPools(pools(next.limits().concurrency())));
+        limits = settings.bounds()
+                .apply(next.limits().withPools(pools(next.limits().concurrency())));
         reviewedAt = clock;
         reviewedRequests = estimator.window().added();
         reviewedSlots = replay.slots();
@@ -158,14 +198,23 @@ public final class NodeController {
     }
 
     private static Prediction predict(Score score) {
-        return new Prediction(score.meanResponse(), score.quantile(0.99), score.missed(), (double) score.refused() / score.requests(), Double.NaN, Double.NaN, Double.NaN);
+        return new Prediction(
+                score.meanResponse(),
+                score.quantile(0.99),
+                score.missed(),
+                (double) score.refused() / score.requests(),
+                Double.NaN,
+                Double.NaN,
+                Double.NaN);
     }
 
     /** The concurrency that a plan asks for is trusted only as far as the capacity behind it is. */
     private int concurrency(int planned) {
         Capacity capacity = estimator.capacity();
         // Little's law: what would run at once if nothing waited and runs stayed as long as they are.
-        double offered = estimator.window().arrivalRate() * estimator.thinning() * estimator.measured().meanRun();
+        double offered = estimator.window().arrivalRate()
+                * estimator.thinning()
+                * estimator.measured().meanRun();
         double unhindered = Double.isNaN(offered) ? 0 : offered + 3 * Math.sqrt(offered);
         boolean healthy = estimator.measured().missed() < 0.01;
         double allowed = switch (capacity.knowledge()) {
@@ -179,22 +228,37 @@ public final class NodeController {
 
     /** Far more than has ever run at once, in coarse steps. */
     private int open(int least) {
-        return Math.max(least, 8 * Integer.highestOneBit((int) Math.min(estimator.capacity().slots(), 1e5)));
+        return Math.max(
+                least,
+                8 * Integer.highestOneBit((int) Math.min(estimator.capacity().slots(), 1e5)));
     }
 
     private Map<String, Integer> pools(int concurrency) {
         Capacity capacity = estimator.capacity();
         int count = estimator.journeys().pools().size();
-        int derived = Math.max(Math.min(concurrency, 2 * Integer.highestOneBit((int) (2 * capacity.slots() + 1))), 2 * count);
+        int derived =
+                Math.max(Math.min(concurrency, 2 * Integer.highestOneBit((int) (2 * capacity.slots() + 1))), 2 * count);
         int budget = settings.threadBudget() > 0 ? settings.threadBudget() : derived;
         Map<String, Integer> split = PoolPlanner.split(estimator.journeys(), capacity.cores(), budget, limits.pools());
         return split.isEmpty() ? Map.of(Limits.DEFAULT_POOL, concurrency) : split;
     }
 
     private Limits generous() {
-        int concurrency = Double.isNaN(settings.cores()) ? open(WARMING_CONCURRENCY) : (int) Math.ceil(16 * settings.cores());
-        ClassLimit all = new ClassLimit(Double.POSITIVE_INFINITY, 10 * WARMING_CONCURRENCY, Math.max(LEASE, 10 * settings.objective().seconds()), 0);
-        return settings.bounds().apply(new Limits(concurrency, Discipline.FIFO, List.of(all), Map.of(), 0, settings.pins().exempt(),
-                Map.of(Limits.DEFAULT_POOL, concurrency)));
+        int concurrency =
+                Double.isNaN(settings.cores()) ? open(WARMING_CONCURRENCY) : (int) Math.ceil(16 * settings.cores());
+        ClassLimit all = new ClassLimit(
+                Double.POSITIVE_INFINITY,
+                10 * WARMING_CONCURRENCY,
+                Math.max(LEASE, 10 * settings.objective().seconds()),
+                0);
+        return settings.bounds()
+                .apply(new Limits(
+                        concurrency,
+                        Discipline.FIFO,
+                        List.of(all),
+                        Map.of(),
+                        0,
+                        settings.pins().exempt(),
+                        Map.of(Limits.DEFAULT_POOL, concurrency)));
     }
 }

@@ -1,13 +1,14 @@
 package dev.headgate.control;
 
 import dev.headgate.wire.BadInputException;
-import java.math.BigDecimal;
 import dev.headgate.wire.Durations;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.Locale;
 import java.util.regex.Matcher;
-import java.math.MathContext;
 import java.util.regex.Pattern;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * The latency that the operator wants of answered requests.
  *
@@ -16,7 +17,8 @@ import org.apache.commons.math3.stat.StatUtils;
 public record Objective(double seconds, double percentile) {
     public static final Objective DEFAULT = new Objective(1, 0.99);
 
-    private static final Pattern FORM = Pattern.compile("(?:(mean|p\\d{1,2}(?:\\.\\d{1,3})?)\\s*[:=<]\\s*)?(.*)", Pattern.DOTALL);
+    private static final Pattern FORM =
+            Pattern.compile("(?:(mean|p\\d{1,2}(?:\\.\\d{1,3})?)\\s*[:=<]\\s*)?(.*)", Pattern.DOTALL);
 
     public Objective {
         if (!(seconds >= 1e-4 && seconds <= 3600)) {
@@ -46,7 +48,12 @@ public record Objective(double seconds, double percentile) {
 
     @Override
     public String toString() {
-        String kind = mean() ? "mean" : "p" + new BigDecimal(100 * percentile, new MathContext(5)).stripTrailingZeros().toPlainString();
+        String kind = mean()
+                ? "mean"
+                : "p"
+                        + new BigDecimal(100 * percentile, new MathContext(5))
+                                .stripTrailingZeros()
+                                .toPlainString();
         return kind + " " + Durations.format(seconds);
     }
 }

@@ -1,8 +1,9 @@
 package dev.headgate.control;
 
-import java.util.ArrayList;
 import dev.headgate.wire.Discipline;
+import java.util.ArrayList;
 import java.util.List;
+
 /**
  * The few choices from which all limits follow, given the traffic.
  *
@@ -26,6 +27,11 @@ record Plan(int headroom, int caution, Discipline discipline, int classCount) {
 
     double quantile() {
         return QUANTILES[caution];
+    }
+
+    /** Nobody is hurried, and there is a slot to spare for requests that turn out to block. */
+    Plan calm() {
+        return new Plan(Math.max(headroom, FIRST.headroom), PATIENT, Discipline.FIFO, classCount);
     }
 
     Plan withCaution(int level) {

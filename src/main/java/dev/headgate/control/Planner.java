@@ -1,17 +1,18 @@
 package dev.headgate.control;
 
-import java.util.ArrayList;
-import dev.headgate.wire.ClassLimit;
-import java.util.Comparator;
-import dev.headgate.wire.Discipline;
-import java.util.stream.IntStream;
-import java.util.function.IntUnaryOperator;
-import dev.headgate.wire.Limits;
-import java.util.List;
 import dev.headgate.estimate.NodeEstimator;
-import org.jspecify.annotations.Nullable;
-import dev.headgate.simulate.Score;
 import dev.headgate.model.twostate.TwoStateQueue;
+import dev.headgate.simulate.Score;
+import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Discipline;
+import dev.headgate.wire.Limits;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Chooses the limits of one node. The closed forms propose a plan, and a replay of the newest requests decides between
  * it and a few neighbours. The limits in force stay unless a rival wins clearly or they no longer fit the traffic.
@@ -40,7 +41,8 @@ final class Planner {
     Choice choose(@Nullable Choice current, Replay replay, Diagnosis diagnosis, IntUnaryOperator concurrency) {
         Plan plan = propose(current, diagnosis);
         Classes fresh = cut(plan.classCount());
-        Drafting drafting = new Drafting(settings, replay, current == null ? fresh : current.classes().refreshed(estimator.routes()));
+        Drafting drafting = new Drafting(
+                settings, replay, current == null ? fresh : current.classes().refreshed(estimator.routes()));
         Limits redrawn = draft(drafting, plan, replay, concurrency);
         boolean keep = current != null && plan.equals(current.plan()) && fits(current.limits(), redrawn);
         Limits limits = current != null && keep ? withRoutes(current.limits(), drafting.classes()) : redrawn;
@@ -60,7 +62,11 @@ final class Planner {
         for (int i = 0; i < RIVALS_PER_ROUND && plan.caution() != Plan.PATIENT; i++) {
             Plan rival = neighbours.get(turn++ % neighbours.size());
             boolean sameClasses = rival.classCount() == plan.classCount();
-            rivals.add(trial(sameClasses ? drafting : new Drafting(settings, replay, cut(rival.classCount())), rival, replay, concurrency));
+            rivals.add(trial(
+                    sameClasses ? drafting : new Drafting(settings, replay, cut(rival.classCount())),
+                    rival,
+                    replay,
+                    concurrency));
         }
         if (plan.caution() == Plan.PATIENT) {
             rivals.add(trial(drafting, plan.withCaution(Plan.USUAL_CAUTION), replay, concurrency));
@@ -77,13 +83,23 @@ final class Planner {
     private Plan propose(@Nullable Choice current, Diagnosis diagnosis) {
         Plan plan = current == null ? Plan.FIRST : current.plan();
         boolean troubled = estimator.measured().missed() > 0.02;
-        if (plan.caution() == Plan.PATIENT && (troubled || (diagnosis.load() > 0.85 && estimator.window().size() > 200))) {
-            boolean lasting = diagnosis.load() >= 1 || diagnosis.twoState().filter(TwoStateQueue::transientOverload).isPresent();
-            return plan.withCaution(Plan.USUAL_CAUTION).withDiscipline(lasting && settings.uses(Lever.LIFO) ? Discipline.LIFO : Discipline.FIFO);
+        if (plan.caution() == Plan.PATIENT
+                && (troubled || (diagnosis.load() > 0.85 && estimator.window().size() > 200))) {
+            boolean lasting = diagnosis.load() >= 1
+                    || diagnosis
+                            .twoState()
+                            .filter(TwoStateQueue::transientOverload)
+                            .isPresent();
+            return plan.withCaution(Plan.USUAL_CAUTION)
+                    .withDiscipline(lasting && settings.uses(Lever.LIFO) ? Discipline.LIFO : Discipline.FIFO);
         }
-        boolean calm = diagnosis.usable() && diagnosis.load() < CALM_LOAD && estimator.window().span() > CALM_SECONDS && !troubled
-                && diagnosis.queue(diagnosis.scale(0).variability()).meanWait() < settings.objective().seconds() / 20;
-        return calm ? plan.withCaution(Plan.PATIENT).withDiscipline(Discipline.FIFO) : plan;
+        boolean calm = diagnosis.usable()
+                && diagnosis.load() < CALM_LOAD
+                && estimator.window().span() > CALM_SECONDS
+                && !troubled
+                && diagnosis.queue(diagnosis.scale(0).variability()).meanWait()
+                        < settings.objective().seconds() / 20;
+        return calm ? plan.calm() : plan;
     }
 
     private Classes cut(int most) {
@@ -100,8 +116,14 @@ final class Planner {
     }
 
     private static Limits withRoutes(Limits limits, Classes classes) {
-        return new Limits(limits.concurrency(), limits.discipline(), limits.classes(), classes.routes(), classes.defaultClass(),
-                limits.exempt(), limits.pools());
+        return new Limits(
+                limits.concurrency(),
+                limits.discipline(),
+                limits.classes(),
+                classes.routes(),
+                classes.defaultClass(),
+                limits.exempt(),
+                limits.pools());
     }
 
     private boolean fits(Limits current, Limits wanted) {

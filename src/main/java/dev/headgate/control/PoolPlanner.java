@@ -1,19 +1,20 @@
 package dev.headgate.control;
 
+import dev.headgate.estimate.Journeys;
+import dev.headgate.model.Routing;
+import dev.headgate.model.layered.LayeredNetwork;
+import dev.headgate.simulate.PooledServer;
+import dev.headgate.simulate.Server;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import dev.headgate.estimate.Journeys;
-import dev.headgate.model.layered.LayeredNetwork;
 import java.util.List;
 import java.util.Map;
-import org.apache.commons.math3.util.MathArrays;
-import dev.headgate.simulate.PooledServer;
-import dev.headgate.model.Routing;
-import dev.headgate.simulate.Server;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+import org.apache.commons.math3.util.MathArrays;
+
 /** Splits a budget of threads among named pools: the layered model proposes, and a replay of their visits decides. */
 final class PoolPlanner {
     private static final int FEWEST_JOURNEYS = 30;
@@ -28,26 +29,34 @@ final class PoolPlanner {
         this.pools = names;
         this.cores = cores;
         journeys = seen.byArrival().stream()
-                .map(journey -> new PooledServer.Journey(journey.arrival(), journey.stages().stream()
-                        .map(stage -> new PooledServer.Visit(names.indexOf(stage.pool()), stage.run() - stage.demand(), stage.demand()))
-                        .toList()))
+                .map(journey -> new PooledServer.Journey(
+                        journey.arrival(),
+                        journey.stages().stream()
+                                .map(stage -> new PooledServer.Visit(
+                                        names.indexOf(stage.pool()), stage.run() - stage.demand(), stage.demand()))
+                                .toList()))
                 .toList();
     }
 
     /** The split in force stays unless another is clearly faster. Empty until enough requests have reported stages. */
     static Map<String, Integer> split(Journeys seen, double cores, int budget, Map<String, Integer> current) {
         PoolPlanner planner = new PoolPlanner(seen, cores);
-        return planner.journeys.size() < FEWEST_JOURNEYS ? Map.of() : planner.choose(Math.max(budget, planner.pools.size()), current);
+        return planner.journeys.size() < FEWEST_JOURNEYS
+                ? Map.of()
+                : planner.choose(Math.max(budget, planner.pools.size()), current);
     }
 
     private Map<String, Integer> choose(int budget, Map<String, Integer> current) {
         double[] held = new double[pools.size()];
-        journeys.forEach(journey -> journey.visits().forEach(visit -> held[visit.pool()] += visit.blocked() + visit.demand()));
+        journeys.forEach(
+                journey -> journey.visits().forEach(visit -> held[visit.pool()] += visit.blocked() + visit.demand()));
         // A thread is held while it blocks too, which the layered model leaves out.
         int[] best = LayeredNetwork.balancedSplit(held, budget);
         double least = response(best);
-        int[] kept = pools.stream().mapToInt(pool -> current.getOrDefault(pool, 0)).toArray();
-        boolean keepable = Arrays.stream(kept).allMatch(size -> size > 0) && Arrays.stream(kept).sum() == budget;
+        int[] kept =
+                pools.stream().mapToInt(pool -> current.getOrDefault(pool, 0)).toArray();
+        boolean keepable = Arrays.stream(kept).allMatch(size -> size > 0)
+                && Arrays.stream(kept).sum() == budget;
         List<int[]> rivals = List.of(network(best).bestSplit(budget));
         for (int move = 0; move < MAX_MOVES; move++) {
             int[] before = best;
@@ -92,23 +101,32 @@ final class PoolPlanner {
     /** Routing and demands as the visits show them, with all cores acting as one. */
     private LayeredNetwork network(int[] threads) {
         int count = pools.size();
-        double span = Math.max(1e-3, journeys.get(journeys.size() - 1).arrival() - journeys.get(0).arrival());
+        double span = Math.max(
+                1e-3,
+                journeys.get(journeys.size() - 1).arrival() - journeys.get(0).arrival());
         double[] entries = new double[count];
         double[][] routing = new double[count][count];
-        SummaryStatistics[] demands = Stream.generate(SummaryStatistics::new).limit(count).toArray(SummaryStatistics[]::new);
+        SummaryStatistics[] demands =
+                Stream.generate(SummaryStatistics::new).limit(count).toArray(SummaryStatistics[]::new);
         for (PooledServer.Journey journey : journeys) {
             List<PooledServer.Visit> visits = journey.visits();
             entries[visits.get(0).pool()] += 1 / span;
             for (int i = 0; i < visits.size(); i++) {
-                demands[visits.get(i).pool()].addValue(Math.max(1e-9, visits.get(i).demand()) / cores);
+                demands[visits.get(i).pool()].addValue(
+                        Math.max(1e-9, visits.get(i).demand()) / cores);
                 if (i > 0) {
                     routing[visits.get(i - 1).pool()][visits.get(i).pool()]++;
                 }
             }
         }
         Arrays.setAll(routing, k -> MathArrays.scale(1.0 / demands[k].getN(), routing[k]));
-        return new LayeredNetwork(entries, new Routing(routing),
+        return new LayeredNetwork(
+                entries,
+                new Routing(routing),
                 Arrays.stream(demands).mapToDouble(SummaryStatistics::getMean).toArray(),
-                Arrays.stream(demands).mapToDouble(each -> each.getVariance() / Math.pow(each.getMean(), 2)).toArray(), threads);
+                Arrays.stream(demands)
+                        .mapToDouble(each -> each.getVariance() / Math.pow(each.getMean(), 2))
+                        .toArray(),
+                threads);
     }
 }

@@ -1,31 +1,42 @@
 package dev.headgate.control;
 
-import java.util.ArrayList;
 import dev.headgate.estimate.Capacity;
+import dev.headgate.estimate.Shift;
 import dev.headgate.wire.ClassLimit;
 import dev.headgate.wire.Durations;
 import dev.headgate.wire.Estimates;
-import java.util.function.Function;
 import dev.headgate.wire.Limits;
+import dev.headgate.wire.Prediction;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import dev.headgate.wire.Prediction;
-import dev.headgate.estimate.Shift;
+import java.util.function.Function;
+
 /** The sentence that tells the operator what the traffic is like, what the limits are, and what changed them. */
 final class Reason {
     private Reason() {}
 
     static String warming(long answered, int needed) {
-        return "Warming up with generous limits: " + answered + " of the " + needed + " answered requests needed so far.";
+        return "Warming up with generous limits: " + answered + " of the " + needed
+                + " answered requests needed so far.";
     }
 
-    static String of(Estimates estimates, Capacity capacity, Limits limits, Prediction prediction, Objective objective, double idleResponse, String change) {
+    static String of(
+            Estimates estimates,
+            Capacity capacity,
+            Limits limits,
+            Prediction prediction,
+            Objective objective,
+            double idleResponse,
+            String change) {
         String verdict = idleResponse > objective.seconds()
-                ? "the objective of " + objective + " cannot be met even when idle (" + Durations.format(idleResponse) + ")"
+                ? "the objective of " + objective + " cannot be met even when idle (" + Durations.format(idleResponse)
+                        + ")"
                 : "replay misses " + percent(prediction.missed()) + " at " + objective;
         int classes = limits.classes().size();
-        return traffic(estimates, capacity) + ", so " + limits.concurrency() + " run at once and the rest wait " + limits.discipline()
-                + (classes == 1 ? "" : " in " + classes + " classes, cheapest first") + "; " + verdict + change + ".";
+        return traffic(estimates, capacity) + ", so " + limits.concurrency() + " run at once and the rest wait "
+                + limits.discipline() + (classes == 1 ? "" : " in " + classes + " classes, cheapest first") + "; "
+                + verdict + change + ".";
     }
 
     private static String traffic(Estimates estimates, Capacity capacity) {
@@ -45,7 +56,13 @@ final class Reason {
             case CORRELATED -> "Correlated traffic";
             case INDEPENDENT -> "Steady traffic";
         };
-        return String.format(Locale.ROOT, "%s at load %.2f with room for %.0f%s", kind, estimates.load(), capacity.slots(), capacity.given() ? "" : " (learned)");
+        return String.format(
+                Locale.ROOT,
+                "%s at load %.2f with room for %.0f%s",
+                kind,
+                estimates.load(),
+                capacity.slots(),
+                capacity.given() ? "" : " (learned)");
     }
 
     /** A clause on what differs between two sets of limits and why, or nothing. */
@@ -82,7 +99,10 @@ final class Reason {
     }
 
     private static boolean differ(Limits before, Limits after, Function<ClassLimit, Number> figure) {
-        return !before.classes().stream().map(figure).toList().equals(after.classes().stream().map(figure).toList());
+        return !before.classes().stream()
+                .map(figure)
+                .toList()
+                .equals(after.classes().stream().map(figure).toList());
     }
 
     private static String percent(double share) {

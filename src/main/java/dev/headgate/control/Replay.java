@@ -1,11 +1,12 @@
 package dev.headgate.control;
 
-import dev.headgate.simulate.GateAdmission;
-import dev.headgate.wire.Limits;
 import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.simulate.GateAdmission;
 import dev.headgate.simulate.Score;
 import dev.headgate.simulate.Server;
 import dev.headgate.simulate.Trace;
+import dev.headgate.wire.Limits;
+
 /**
  * The newest offered requests, ready to be played through a gate into a model of the server.
  *
@@ -19,12 +20,17 @@ record Replay(Trace trace, double slots, Objective objective) {
 
     static Replay of(NodeEstimator estimator, int most, Objective objective) {
         int count = Math.min(estimator.window().size(), most);
-        Trace trace = new Trace(estimator.window().arrivals(count), estimator.arrivals().works(count), estimator.arrivals().routes(count));
+        Trace trace = new Trace(
+                estimator.window().arrivals(count),
+                estimator.arrivals().works(count),
+                estimator.arrivals().routes(count));
         // A window that was just cut is too short for a backlog to build in, so it is played several times over.
-        while (2 * trace.size() <= REPEATED_REQUESTS && trace.arrivalRate() > trace.size() / (REPEATED_OBJECTIVES * objective.seconds())) {
+        while (2 * trace.size() <= REPEATED_REQUESTS
+                && trace.arrivalRate() > trace.size() / (REPEATED_OBJECTIVES * objective.seconds())) {
             trace = trace.then(trace);
         }
-        return new Replay(trace.spedUp(estimator.thinning()), estimator.capacity().slots(), objective);
+        return new Replay(
+                trace.spedUp(estimator.thinning()), estimator.capacity().slots(), objective);
     }
 
     Replay spedUp(double factor) {
@@ -32,7 +38,8 @@ record Replay(Trace trace, double slots, Objective objective) {
     }
 
     Score score(Limits limits) {
-        return Score.of(new Server(slots, Server.CONTENTION, new GateAdmission(limits)).play(trace), objective.seconds());
+        return Score.of(
+                new Server(slots, Server.CONTENTION, new GateAdmission(limits)).play(trace), objective.seconds());
     }
 
     /** In requests: those missed, a charge for work wasted, and a heavy one for breaking the objective. */

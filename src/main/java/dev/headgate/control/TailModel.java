@@ -1,10 +1,13 @@
 package dev.headgate.control;
 
-import dev.headgate.model.matrix.MapPhQueue;
-import dev.headgate.simulate.Trace;
-import dev.headgate.model.matrix.TrafficFit;
 import dev.headgate.estimate.Window;
+import dev.headgate.model.matrix.MapPhQueue;
+import dev.headgate.model.matrix.TrafficFit;
+import dev.headgate.simulate.Scheduler;
+import dev.headgate.simulate.Trace;
+import org.apache.commons.math3.stat.StatUtils;
 import org.ejml.data.SingularMatrixException;
+
 /** The MAP/PH/1 model of one node, refitted in the background when the traffic has changed. */
 final class TailModel {
     private static final int FITTED_REQUESTS = 16_000;
@@ -37,7 +40,9 @@ final class TailModel {
         }
         int count = Math.min(window.size() - 1, FITTED_REQUESTS);
         double variability = diagnosis.scale(0).variability().combined();
-        boolean changed = count > 3 * fittedRequests || moved(load, fittedLoad) || Math.abs(Math.log(variability / fittedVariability)) > 0.5;
+        boolean changed = count > 3 * fittedRequests
+                || moved(load, fittedLoad)
+                || Math.abs(Math.log(variability / fittedVariability)) > 0.5;
         if (changed && time - fittedAt >= SHORTEST_INTERVAL) {
             background.offer(() -> {
                 fittedAt = time;
@@ -59,8 +64,18 @@ final class TailModel {
     private static Figures solve(Trace trace, Diagnosis diagnosis, double objective) {
         double service = diagnosis.meanDemand() / diagnosis.cores();
         try {
-            MapPhQueue queue = new TrafficFit(trace.gaps(), trace.demands(), diagnosis.curve(), STATES).queue(diagnosis.load(), service);
-            return new Figures(queue.tail((int) Math.min(1e6, objective / service)), queue.asymptote().caudal());
+            MapPhQueue queue = new TrafficFit(trace.gaps(), trace.demands(), diagnosis.curve(), STATES)
+                    .queue(diagnosis.load(), service);
+            // The model takes demands as independent of each other and of the pace. Where that misleads it, it says
+            // nothing.
+            double replayed =
+                    StatUtils.mean(new Scheduler(trace.atLoad(diagnosis.load(), 1), 1).fcfs()) / diagnosis.cores();
+            if (!(Math.abs(Math.log(queue.meanResponse() / replayed)) < Math.log(2))) {
+                return Figures.UNKNOWN;
+            }
+            return new Figures(
+                    queue.tail((int) Math.min(1e6, objective / service)),
+                    queue.asymptote().caudal());
         } catch (IllegalArgumentException | SingularMatrixException degenerate) {
             // Such as arrivals that all fall at one instant. The decision stands without these figures.
             return Figures.UNKNOWN;

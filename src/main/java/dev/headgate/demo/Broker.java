@@ -1,24 +1,26 @@
 package dev.headgate.demo;
 
-import java.net.BindException;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import java.io.PrintStream;
-import java.util.Properties;
-import java.net.ServerSocket;
-import org.apache.kafka.common.Uuid;
-import java.io.Writer;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import org.apache.kafka.common.utils.Utils;
-import org.apache.kafka.common.utils.Time;
-import kafka.tools.StorageTool;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.io.Writer;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Properties;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
+import kafka.tools.StorageTool;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.common.utils.Utils;
+import org.jspecify.annotations.Nullable;
+
 /** A real single-node Kafka broker in this process, on loopback, in a temporary folder that it removes. */
 public final class Broker implements AutoCloseable {
     private final Path folder = Files.createTempDirectory("headgate-kafka");
@@ -31,12 +33,39 @@ public final class Broker implements AutoCloseable {
         try {
             this.port = freePort(port);
             int controller = freePort(0);
-            properties.putAll(Map.of("process.roles", "broker,controller", "node.id", "1", "log.dirs", folder.resolve("log").toString(),
-                    "listeners", "CLIENT://" + address() + ",INSIDE://127.0.0.1:" + freePort(0) + ",CONTROLLER://127.0.0.1:" + controller,
-                    "listener.security.protocol.map", "CLIENT:PLAINTEXT,INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT",
-                    "inter.broker.listener.name", "INSIDE", "controller.listener.names", "CONTROLLER", "controller.quorum.voters", "1@127.0.0.1:" + controller));
-            properties.putAll(Map.of("offsets.topic.replication.factor", "1", "offsets.topic.num.partitions", "1", "group.initial.rebalance.delay.ms", "0",
-                    "auto.create.topics.enable", "false", "log.cleaner.dedupe.buffer.size", "2097152", "num.io.threads", "2", "num.network.threads", "1"));
+            properties.putAll(Map.of(
+                    "process.roles",
+                    "broker,controller",
+                    "node.id",
+                    "1",
+                    "log.dirs",
+                    folder.resolve("log").toString(),
+                    "listeners",
+                    "CLIENT://" + address() + ",INSIDE://127.0.0.1:" + freePort(0) + ",CONTROLLER://127.0.0.1:"
+                            + controller,
+                    "listener.security.protocol.map",
+                    "CLIENT:PLAINTEXT,INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT",
+                    "inter.broker.listener.name",
+                    "INSIDE",
+                    "controller.listener.names",
+                    "CONTROLLER",
+                    "controller.quorum.voters",
+                    "1@127.0.0.1:" + controller));
+            properties.putAll(Map.of(
+                    "offsets.topic.replication.factor",
+                    "1",
+                    "offsets.topic.num.partitions",
+                    "1",
+                    "group.initial.rebalance.delay.ms",
+                    "0",
+                    "auto.create.topics.enable",
+                    "false",
+                    "log.cleaner.dedupe.buffer.size",
+                    "2097152",
+                    "num.io.threads",
+                    "2",
+                    "num.network.threads",
+                    "1"));
             properties.putAll(overrides);
             format();
         } catch (IOException | RuntimeException e) {

@@ -2,34 +2,35 @@ package dev.headgate.demo;
 
 import dev.headgate.agent.Agent;
 import dev.headgate.agent.AgentSettings;
-import java.util.ArrayDeque;
-import java.net.BindException;
-import java.util.concurrent.Callable;
-import dev.headgate.control.ControlSettings;
-import dev.headgate.wire.Decision;
-import java.util.Deque;
-import java.util.concurrent.Executors;
-import dev.headgate.gate.Gate;
-import dev.headgate.simulate.GateAdmission;
-import dev.headgate.gate.servlet.GateFilter;
 import dev.headgate.agent.HttpSettings;
-import java.io.IOException;
 import dev.headgate.agent.KafkaSettings;
-import dev.headgate.wire.Labels;
-import dev.headgate.wire.Limits;
-import java.util.Locale;
-import java.util.Map;
+import dev.headgate.agent.StartException;
+import dev.headgate.control.ControlSettings;
 import dev.headgate.control.Objective;
-import java.util.Optional;
-import java.io.PrintWriter;
-import java.util.concurrent.ScheduledExecutorService;
+import dev.headgate.gate.Gate;
+import dev.headgate.gate.servlet.GateFilter;
+import dev.headgate.simulate.GateAdmission;
 import dev.headgate.simulate.Score;
 import dev.headgate.simulate.Server;
-import dev.headgate.agent.StartException;
 import dev.headgate.study.TextTable;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Labels;
+import dev.headgate.wire.Limits;
 import dev.headgate.wire.Threads;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.net.BindException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.common.utils.Utils;
+
 /** The whole loop on loopback: load, a web server behind the filter, a broker and the agent. */
 public final class Demo implements AutoCloseable {
     private static final String NODE = "web-1";
@@ -48,25 +49,30 @@ public final class Demo implements AutoCloseable {
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task ends with its executor.
     public void run(Story story, int port, int kafkaPort) throws IOException, InterruptedException {
-        Agent agent = start(() -> Agent.live(AgentSettings.of(ControlSettings.of(OBJECTIVE, Story.CORES)).withNode(NODE)));
+        Agent agent = start(() -> Agent.live(
+                AgentSettings.of(ControlSettings.of(OBJECTIVE, Story.CORES)).withNode(NODE)));
         int statusPort = agent.serve(HttpSettings.loopback(port));
         Broker broker = start(() -> new Broker(kafkaPort, Map.of()));
         say("Starting Kafka on " + broker.address() + " ...");
         start(broker::start);
         agent.connect(KafkaSettings.of(broker.address()));
         agent.started();
-        Gate gate = start(() -> Gate.builder(NODE).kafka(Map.of("bootstrap.servers", broker.address())).build());
+        Gate gate = start(() -> Gate.builder(NODE)
+                .kafka(Map.of("bootstrap.servers", broker.address()))
+                .build());
         WebServer server = start(() -> new WebServer(Story.CORES, Optional.of(new GateFilter(gate))));
         for (long began = System.nanoTime(); gate.mode() != Gate.Mode.ENFORCING; Thread.sleep(50)) {
             if (System.nanoTime() - began > STARTUP_NANOS) {
                 throw new StartException("the demo's server got no decision: " + agent.problem());
             }
         }
-        say("Status page: http://127.0.0.1:" + statusPort + "/    Objective: " + OBJECTIVE + "    Cores: " + Story.CORES + "\n");
+        say("Status page: http://127.0.0.1:" + statusPort + "/    Objective: " + OBJECTIVE + "    Cores: " + Story.CORES
+                + "\n");
         say("second  chapter    in time  late  refused   load  regime              limit  queue");
 
         Load load = new Load(server.address(), OBJECTIVE.seconds());
-        ScheduledExecutorService narrator = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-narrator"));
+        ScheduledExecutorService narrator =
+                Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-narrator"));
         start(() -> (AutoCloseable) () -> {
             load.stop();
             narrator.shutdownNow();
@@ -100,18 +106,38 @@ public final class Demo implements AutoCloseable {
         Load.Tally last = tally.minus(reported);
         reported = tally;
         second++;
-        agent.fleet().decision(NODE).ifPresent(decision -> say(String.format(Locale.ROOT, "%6d  %-9s  %7d  %4d  %7d  %5s  %-18s  %5d  %5d  %s",
-                second, story.chapterAt(second - 0.5), last.timely(), last.late() + last.failed(), last.refused(),
-                Double.isNaN(decision.estimates().load()) ? "-" : String.format(Locale.ROOT, "%.2f", decision.estimates().load()),
-                Labels.of(decision.state() == Decision.State.WARMING ? decision.state() : decision.estimates().regime()),
-                gate.concurrency(), gate.waiting(), decision.limits().discipline())));
+        agent.fleet()
+                .decision(NODE)
+                .ifPresent(decision -> say(String.format(
+                        Locale.ROOT,
+                        "%6d  %-9s  %7d  %4d  %7d  %5s  %-18s  %5d  %5d  %s",
+                        second,
+                        story.chapterAt(second - 0.5),
+                        last.timely(),
+                        last.late() + last.failed(),
+                        last.refused(),
+                        Double.isNaN(decision.estimates().load())
+                                ? "-"
+                                : String.format(
+                                        Locale.ROOT,
+                                        "%.2f",
+                                        decision.estimates().load()),
+                        Labels.of(
+                                decision.state() == Decision.State.WARMING
+                                        ? decision.state()
+                                        : decision.estimates().regime()),
+                        gate.concurrency(),
+                        gate.waiting(),
+                        decision.limits().discipline())));
     }
 
     private void summarise(Story story, Load.Tally tally, Agent agent) {
-        Score uncontrolled = Score.of(new Server(Story.CORES, 0, new GateAdmission(Limits.none())).play(story.trace()), OBJECTIVE.seconds());
-        say("\nSummary: of " + tally.total() + " requests, Headgate missed " + TextTable.percent(tally.missed()) + " (" + tally.refused() + " refused, "
-                + (tally.late() + tally.failed()) + " late).");
-        say("With no control, a simulated server of this size misses " + TextTable.percent(uncontrolled.missed()) + " of the same requests.");
+        Score uncontrolled = Score.of(
+                new Server(Story.CORES, 0, new GateAdmission(Limits.none())).play(story.trace()), OBJECTIVE.seconds());
+        say("\nSummary: of " + tally.total() + " requests, Headgate missed " + TextTable.percent(tally.missed()) + " ("
+                + tally.refused() + " refused, " + (tally.late() + tally.failed()) + " late).");
+        say("With no control, a simulated server of this size misses " + TextTable.percent(uncontrolled.missed())
+                + " of the same requests.");
         agent.fleet().decision(NODE).ifPresent(decision -> say("Last decision: " + decision.reason()));
     }
 

@@ -1,14 +1,15 @@
 package dev.headgate.demo;
 
-import java.time.Duration;
+import dev.headgate.simulate.Trace;
+import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
-import java.util.concurrent.Semaphore;
-import dev.headgate.simulate.Trace;
-import java.net.URI;
+
 /** Sends a trace's requests on schedule, whether or not earlier ones have been answered, and times them from it. */
 public final class Load {
     private static final Duration PATIENCE = Duration.ofSeconds(10);
@@ -25,11 +26,16 @@ public final class Load {
         }
 
         public Tally minus(Tally earlier) {
-            return new Tally(timely - earlier.timely, late - earlier.late, refused - earlier.refused, failed - earlier.failed);
+            return new Tally(
+                    timely - earlier.timely, late - earlier.late, refused - earlier.refused, failed - earlier.failed);
         }
     }
 
-    private final HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).executor(Runnable::run).build();
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .executor(Runnable::run)
+            .build();
     private final Semaphore outstanding = new Semaphore(MAX_OUTSTANDING);
     private final URI server;
     private final double objective;
@@ -47,16 +53,19 @@ public final class Load {
         long origin = System.nanoTime();
         for (int i = 0; i < trace.size() && !stopped; i++) {
             long due = origin + (long) (trace.arrivals()[i] * 1e9);
-            HttpRequest request = HttpRequest.newBuilder(server.resolve(path(trace.routes()[i]))).timeout(PATIENCE)
-                    .header(WebServer.DEMAND_HEADER, Long.toString(Math.round(trace.demands()[i] * 1e6))).build();
+            HttpRequest request = HttpRequest.newBuilder(server.resolve(path(trace.routes()[i])))
+                    .timeout(PATIENCE)
+                    .header(WebServer.DEMAND_HEADER, Long.toString(Math.round(trace.demands()[i] * 1e6)))
+                    .build();
             while (due - System.nanoTime() > 0) {
                 LockSupport.parkNanos(due - System.nanoTime());
             }
             if (outstanding.tryAcquire()) {
-                client.sendAsync(request, HttpResponse.BodyHandlers.discarding()).whenComplete((response, failure) -> {
-                    count(failure == null ? response.statusCode() : 0, (System.nanoTime() - due) / 1e9);
-                    outstanding.release();
-                });
+                client.sendAsync(request, HttpResponse.BodyHandlers.discarding())
+                        .whenComplete((response, failure) -> {
+                            count(failure == null ? response.statusCode() : 0, (System.nanoTime() - due) / 1e9);
+                            outstanding.release();
+                        });
             } else {
                 count(0, 0);
             }
@@ -75,8 +84,11 @@ public final class Load {
     private synchronized void count(int status, double seconds) {
         boolean answered = status == 200;
         boolean refused = status == 503 || status == 429;
-        tally = new Tally(tally.timely() + (answered && seconds <= objective ? 1 : 0), tally.late() + (answered && seconds > objective ? 1 : 0),
-                tally.refused() + (refused ? 1 : 0), tally.failed() + (answered || refused ? 0 : 1));
+        tally = new Tally(
+                tally.timely() + (answered && seconds <= objective ? 1 : 0),
+                tally.late() + (answered && seconds > objective ? 1 : 0),
+                tally.refused() + (refused ? 1 : 0),
+                tally.failed() + (answered || refused ? 0 : 1));
     }
 
     public synchronized Tally tally() {

@@ -1,16 +1,18 @@
 package dev.headgate.demo;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.simulate.Trace;
+import dev.headgate.simulate.Workloads;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.function.DoubleUnaryOperator;
 import java.util.List;
 import java.util.Map;
-import org.apache.commons.math3.util.MathArrays;
 import java.util.NavigableMap;
-import dev.headgate.simulate.Trace;
 import java.util.TreeMap;
-import dev.headgate.simulate.Workloads;
-import static java.util.Objects.requireNonNull;
+import java.util.function.DoubleUnaryOperator;
+import org.apache.commons.math3.util.MathArrays;
+
 /**
  * The demo's traffic.
  *
@@ -36,7 +38,10 @@ public record Story(Trace trace, NavigableMap<Double, String> chapters, double s
     public static Story scripted(double seconds) {
         Workloads source = new Workloads(1);
         Trace drawn = source.sixRoutes(source.exponential((int) (200 * seconds) + 100, 1), MEAN_DEMAND);
-        List<String> byCost = Arrays.stream(drawn.routes()).distinct().sorted(Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder())).toList();
+        List<String> byCost = Arrays.stream(drawn.routes())
+                .distinct()
+                .sorted(Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder()))
+                .toList();
         double[] gaps = drawn.gaps();
         NavigableMap<Double, String> chapters = new TreeMap<>();
         double now = 0;
@@ -59,8 +64,10 @@ public record Story(Trace trace, NavigableMap<Double, String> chapters, double s
 
     /** As much of a trace as fits, with its demands scaled to the demo's server and its pace to a load of 0.9. */
     public static Story replaying(Trace recorded, double seconds) {
-        Trace paced = recorded.withDemands(MathArrays.scale(MEAN_DEMAND / recorded.meanDemand(), recorded.demands())).atLoad(REPLAY_LOAD, CORES);
-        Trace played = paced.first((int) Arrays.stream(paced.arrivals()).filter(time -> time < seconds).count());
+        Trace paced = recorded.withDemands(MathArrays.scale(MEAN_DEMAND / recorded.meanDemand(), recorded.demands()))
+                .atLoad(REPLAY_LOAD, CORES);
+        Trace played = paced.first((int)
+                Arrays.stream(paced.arrivals()).filter(time -> time < seconds).count());
         return new Story(played, new TreeMap<>(Map.of(0.0, "trace")), seconds);
     }
 

@@ -1,22 +1,23 @@
 package dev.headgate.demo;
 
 import jakarta.servlet.DispatcherType;
-import java.util.EnumSet;
 import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.util.Optional;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
-import java.util.concurrent.Semaphore;
-import org.eclipse.jetty.server.ServerConnector;
-import org.eclipse.jetty.ee10.servlet.ServletContextHandler;
 import java.lang.management.ThreadMXBean;
 import java.net.URI;
-import org.eclipse.jetty.util.component.LifeCycle;
+import java.util.EnumSet;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import org.eclipse.jetty.ee10.servlet.ServletContextHandler;
 import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.component.LifeCycle;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
 /** A real Jetty on loopback, whose every route burns the CPU time that a request's header asks for. */
 public final class WebServer implements AutoCloseable {
     static final String DEMAND_HEADER = "X-Demand-Micros";
@@ -30,7 +31,9 @@ public final class WebServer implements AutoCloseable {
     /** Requests take turns, a slice at a time, on so many cores: the server then has the same capacity on any machine. */
     public WebServer(int cores, Optional<Filter> filter) {
         ServletContextHandler context = new ServletContextHandler();
-        filter.ifPresent(present -> context.addFilter(present, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC)).setAsyncSupported(true));
+        filter.ifPresent(
+                present -> context.addFilter(present, "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
+                        .setAsyncSupported(true));
         context.addServlet(new Burner(new Semaphore(cores, true)), "/*").setAsyncSupported(true);
         connector.setHost("127.0.0.1");
         connector.setAcceptQueueSize(4096);

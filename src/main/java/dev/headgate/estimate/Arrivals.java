@@ -3,6 +3,7 @@ package dev.headgate.estimate;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+
 /**
  * Puts settled requests back into order of arrival, and feeds the window.
  *

@@ -2,8 +2,9 @@ package dev.headgate.estimate;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import java.util.List;
+import java.util.stream.IntStream;
+
 /**
  * Variances and the covariance of sums of consecutive gaps and demands, at batch sizes 1, 2, 3, 4, 6, 8, 12, ….
  *
@@ -34,8 +35,12 @@ public final class BatchMeans {
 
     BatchMeans(int maxRequests) {
         int largest = Math.max(1, maxRequests / FEWEST_BATCHES);
-        sizes = IntStream.iterate(1, size -> size <= largest, size -> size + Math.max(1, Integer.highestOneBit(size) / 2)).toArray();
-        masks = Arrays.stream(sizes).map(size -> Math.max(1, Integer.highestOneBit(size) / 4) - 1).toArray();
+        sizes = IntStream.iterate(
+                        1, size -> size <= largest, size -> size + Math.max(1, Integer.highestOneBit(size) / 2))
+                .toArray();
+        masks = Arrays.stream(sizes)
+                .map(size -> Math.max(1, Integer.highestOneBit(size) / 4) - 1)
+                .toArray();
         sums = new double[FIELDS * sizes.length];
     }
 
@@ -80,10 +85,12 @@ public final class BatchMeans {
             // The window's own mean absorbs one batch's worth of the variance.
             double scale = sizes[k] * (1 - (double) sizes[k] / gaps);
             double ca2 = Math.max(0, covariance(k, GAPS_SQUARED, GAPS, GAPS) / (scale * meanGap * meanGap));
-            double cs2 = Math.max(0, covariance(k, DEMANDS_SQUARED, DEMANDS, DEMANDS) / (scale * meanDemand * meanDemand));
+            double cs2 =
+                    Math.max(0, covariance(k, DEMANDS_SQUARED, DEMANDS, DEMANDS) / (scale * meanDemand * meanDemand));
             double cas2 = covariance(k, PRODUCTS, GAPS, DEMANDS) / (scale * meanGap * meanDemand);
             double bound = Math.sqrt(ca2 * cs2);
-            moments.add(new Moments(sizes[k], (double) gaps / sizes[k], ca2, cs2, Math.max(-bound, Math.min(cas2, bound))));
+            moments.add(
+                    new Moments(sizes[k], (double) gaps / sizes[k], ca2, cs2, Math.max(-bound, Math.min(cas2, bound))));
         }
         return moments;
     }

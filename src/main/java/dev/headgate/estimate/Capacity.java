@@ -1,11 +1,12 @@
 package dev.headgate.estimate;
 
-import java.util.function.Predicate;
-import org.apache.commons.math3.stat.StatUtils;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Predicate;
+import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit.
  *
@@ -71,7 +72,9 @@ public final class Capacity {
         if (probing > 0 || testing > 0) {
             return Knowledge.PROBING;
         }
-        return Double.isInfinite(knee) ? Knowledge.NONE : confirmations >= CONFIRMATIONS ? Knowledge.KNOWN : Knowledge.SUSPECTED;
+        return Double.isInfinite(knee)
+                ? Knowledge.NONE
+                : confirmations >= CONFIRMATIONS ? Knowledge.KNOWN : Knowledge.SUSPECTED;
     }
 
     /** Requests at once at full speed. Where no knee has been seen, the most that have run at once. */
@@ -98,7 +101,10 @@ public final class Capacity {
         if (!given()) {
             return knee;
         }
-        return blocking() ? Math.max(cores, Math.min(probing > 0 ? Double.POSITIVE_INFINITY : knee, onGrid(cores * work / demand))) : cores;
+        return blocking()
+                ? Math.max(
+                        cores, Math.min(probing > 0 ? Double.POSITIVE_INFINITY : knee, onGrid(cores * work / demand)))
+                : cores;
     }
 
     private boolean blocking() {
@@ -186,7 +192,11 @@ public final class Capacity {
         int[] counts = new int[KneeFit.KNEES.length];
         // Once the knee is known, overlaps far beyond it say more of thrashing than of its place.
         double widest = confirmations > CONFIRMATIONS ? Math.log(4 * knee) : Double.POSITIVE_INFINITY;
-        List<Pace> newest = kept.stream().filter(pace -> pace.crowd() < widest).filter(pace -> pace.serial() > serial - KEPT_SERIALS && ++counts[pace.level()] <= (pace.perDemand() ? KEPT_PER_LEVEL : KEPT_PER_LEVEL_UNMEASURED)).toList();
+        List<Pace> newest = kept.stream()
+                .filter(pace -> pace.crowd() < widest)
+                .filter(pace -> pace.serial() > serial - KEPT_SERIALS
+                        && ++counts[pace.level()] <= (pace.perDemand() ? KEPT_PER_LEVEL : KEPT_PER_LEVEL_UNMEASURED))
+                .toList();
         kept.clear();
         kept.addAll(newest);
     }
@@ -211,19 +221,27 @@ public final class Capacity {
         }
         if (!fit.plausible(1) || fit.highest() <= 3) {
             expected = Double.NaN;
-            boolean stands = fit.plausible(knee) && knee > fit.likeliest() / 1.3 && (confirmations > CONFIRMATIONS || knee < 1.3 * fit.likeliest());
+            boolean stands = fit.plausible(knee)
+                    && knee > fit.likeliest() / 1.3
+                    && (confirmations > CONFIRMATIONS || knee < 1.3 * fit.likeliest());
             return stands ? knee : fit.likeliest();
         }
         // Every overlap seen was beyond the knee. With no expectation of it, a lower limit will show where it is.
         if (Double.isFinite(expected)) {
             return Math.min(onGrid(expected), fit.highest());
         }
-        return fit.plausible(knee) && !tooSlow ? knee : Math.min(fit.plausible(knee) ? knee : fit.likeliest(), onGrid(Math.min(fit.highest(), lastPeak) / 2.5));
+        return fit.plausible(knee) && !tooSlow
+                ? knee
+                : Math.min(
+                        fit.plausible(knee) ? knee : fit.likeliest(), onGrid(Math.min(fit.highest(), lastPeak) / 2.5));
     }
 
     /** Overlap × demand ÷ run at its highest, or 0 if demands are not measured. It is the knee if nothing blocks. */
     private double busyCores() {
-        double[] logs = kept.stream().filter(Pace::perDemand).mapToDouble(pace -> pace.crowd() - pace.slowness()).toArray();
+        double[] logs = kept.stream()
+                .filter(Pace::perDemand)
+                .mapToDouble(pace -> pace.crowd() - pace.slowness())
+                .toArray();
         double busy = Math.exp(StatUtils.percentile(logs, 90));
         return !(busy > 0.7) ? 0 : Math.abs(Math.log(busy / knee)) < 0.15 ? knee : onGrid(busy);
     }

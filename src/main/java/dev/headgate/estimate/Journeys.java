@@ -1,12 +1,13 @@
 package dev.headgate.estimate;
 
+import dev.headgate.wire.Stage;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.wire.Stage;
 import java.util.TreeMap;
+
 /** The newest requests that reported the thread pools they visited. */
 public final class Journeys {
     public static final int MAX_POOLS = 16;
@@ -26,12 +27,17 @@ public final class Journeys {
         if (stages.isEmpty()) {
             return;
         }
-        long unknown = stages.stream().map(Stage::pool).filter(pool -> !visits.containsKey(pool)).distinct().count();
+        long unknown = stages.stream()
+                .map(Stage::pool)
+                .filter(pool -> !visits.containsKey(pool))
+                .distinct()
+                .count();
         if (visits.size() + unknown > MAX_POOLS) {
             return;
         }
         double pace = sample.ran() ? Math.min(1, sample.work / (sample.end - sample.event.start())) : 1;
-        newest.add(new Journey(sample.arrival, stages.stream().map(stage -> alone(stage, pace)).toList()));
+        newest.add(new Journey(
+                sample.arrival, stages.stream().map(stage -> alone(stage, pace)).toList()));
         count(stages, 1);
         while (total > MAX_VISITS) {
             count(newest.remove().stages(), -1);
@@ -55,6 +61,8 @@ public final class Journeys {
     }
 
     public List<Journey> byArrival() {
-        return newest.stream().sorted(Comparator.comparingDouble(Journey::arrival)).toList();
+        return newest.stream()
+                .sorted(Comparator.comparingDouble(Journey::arrival))
+                .toList();
     }
 }

@@ -2,13 +2,14 @@ package dev.headgate.estimate;
 
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * How well each possible knee explains some requests' runs. The knee is the number running beyond which they slow each
  * other: up to it a route's run does not depend on the number, and beyond it the run grows in proportion, or somewhat
@@ -17,7 +18,8 @@ import org.apache.commons.math3.stat.StatUtils;
 final class KneeFit {
     /** 1 to 8, then four to an octave; the last stands for no knee at all. */
     static final double[] KNEES = DoubleStream.concat(
-                    IntStream.iterate(1, k -> k <= 8192, k -> k + Math.max(1, Integer.highestOneBit(k) / 4)).asDoubleStream(),
+                    IntStream.iterate(1, k -> k <= 8192, k -> k + Math.max(1, Integer.highestOneBit(k) / 4))
+                            .asDoubleStream(),
                     DoubleStream.of(Double.POSITIVE_INFINITY))
             .toArray();
 
@@ -33,13 +35,19 @@ final class KneeFit {
     private final double[] against = new double[KNEES.length];
 
     KneeFit(Collection<Pace> paces) {
-        Map<Route, List<Pace>> byRoute = paces.stream().collect(Collectors.groupingBy(Pace::route, LinkedHashMap::new, Collectors.toList()));
-        List<Pace[]> groups = byRoute.values().stream().filter(group -> group.size() > 1).map(group -> group.toArray(Pace[]::new)).toList();
+        Map<Route, List<Pace>> byRoute =
+                paces.stream().collect(Collectors.groupingBy(Pace::route, LinkedHashMap::new, Collectors.toList()));
+        List<Pace[]> groups = byRoute.values().stream()
+                .filter(group -> group.size() > 1)
+                .map(group -> group.toArray(Pace[]::new))
+                .toList();
         double degrees = paces.size() - byRoute.size();
         double highest = paces.stream().mapToDouble(Pace::crowd).max().orElse(0);
         for (int k = 0; k < KNEES.length && degrees > 0; k++) {
             boolean asLast = k > 0 && Math.log(KNEES[k - 1]) >= highest;
-            against[k] = asLast ? against[k - 1] : degrees / 2 * Math.log(squares(groups, Math.log(KNEES[k])) / degrees + NOISE);
+            against[k] = asLast
+                    ? against[k - 1]
+                    : degrees / 2 * Math.log(squares(groups, Math.log(KNEES[k])) / degrees + NOISE);
         }
         double best = StatUtils.min(against);
         Arrays.setAll(against, k -> against[k] - best);

@@ -1,8 +1,9 @@
 package dev.headgate.estimate;
 
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+
 /** Notices when runs become longer or shorter than a known knee explains: Page's two-sided CUSUM. */
 final class LevelWatch {
     private static final int MAX_ROUTES = 64;
@@ -18,7 +19,7 @@ final class LevelWatch {
         double weight;
     }
 
-    private final Map<Route, Level> levels = new IdentityHashMap<>();
+    private final Map<Route, Level> levels = new HashMap<>();
     private double variance;
     private double seen;
     private double rise;
@@ -31,7 +32,9 @@ final class LevelWatch {
         double sum = 0;
         int compared = 0;
         for (Pace pace : paces) {
-            Level level = levels.size() < MAX_ROUTES ? levels.computeIfAbsent(pace.route(), route -> new Level()) : levels.get(pace.route());
+            Level level = levels.size() < MAX_ROUTES
+                    ? levels.computeIfAbsent(pace.route(), route -> new Level())
+                    : levels.get(pace.route());
             // Far beyond the knee, thrashing lengthens runs too.
             if (level == null || pace.crowd() > logKnee + 1.2) {
                 continue;
@@ -52,7 +55,8 @@ final class LevelWatch {
         double threshold = Math.max(4, 45 * variance);
         // One batch may have had its overlap misjudged; it takes two, unless the change is gross.
         boolean lasting = before > threshold / 2 || Math.abs(sum) > 0.7 * compared;
-        boolean changed = compared > 0 && lasting && Math.abs(sum) > SLACK * compared && Math.max(rise, fall) > threshold;
+        boolean changed =
+                compared > 0 && lasting && Math.abs(sum) > SLACK * compared && Math.max(rise, fall) > threshold;
         return changed ? Math.exp(sum / compared) : 1;
     }
 }

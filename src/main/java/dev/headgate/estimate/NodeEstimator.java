@@ -2,10 +2,11 @@ package dev.headgate.estimate;
 
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * All that is known of one node, as a pure function of its events and of the times to which it is advanced.
  *
@@ -85,7 +86,8 @@ public final class NodeEstimator {
         double longest = piling ? HASTY_SETTLING : LONGEST_SETTLING;
         double time = watermark - (measured.longRun() < longest && !settling.queued() ? measured.longRun() : longest);
         List<Sample> samples = settling.settle(time, watermark, this::note);
-        capacity.observe(samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.tooSlow());
+        capacity.observe(
+                samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.tooSlow());
         boolean recalibrated = recover(samples);
         overlap.forget(time - OVERLAP_SECONDS, OVERLAP_STEPS + 2 * samples.size());
         double faded = Math.exp(-samples.size() / ROUTE_MEMORY);
@@ -144,7 +146,10 @@ public final class NodeEstimator {
     }
 
     private double totalWork(List<Sample> samples) {
-        return samples.stream().filter(Sample::ran).mapToDouble(sample -> overlap.work(sample.event.start(), sample.end)).sum();
+        return samples.stream()
+                .filter(Sample::ran)
+                .mapToDouble(sample -> overlap.work(sample.event.start(), sample.end))
+                .sum();
     }
 
     private void measure(Sample sample) {
@@ -158,7 +163,8 @@ public final class NodeEstimator {
     private void impute(Sample sample) {
         routes.impute(sample);
         if (sample.event.demand() > 0) {
-            sample.work = sample.demand > 0 ? sample.work * sample.event.demand() / sample.demand : sample.event.demand();
+            sample.work =
+                    sample.demand > 0 ? sample.work * sample.event.demand() / sample.demand : sample.event.demand();
             sample.demand = sample.event.demand();
         }
     }

@@ -1,6 +1,7 @@
 package dev.headgate.estimate;
 
 import java.util.Arrays;
+
 /** How many requests were running at each moment of the recent past: a step function. */
 public final class Overlap {
     private static final int MIN_STEPS = 256;
@@ -76,7 +77,8 @@ public final class Overlap {
     double crowd(double start, double end) {
         double share = 0;
         for (int i = stepAt(start); i < size && times[i] < end; i++) {
-            share += ((i + 1 == size ? end : Math.min(end, times[i + 1])) - Math.max(start, times[i])) / Math.max(1, counts[i]);
+            share += ((i + 1 == size ? end : Math.min(end, times[i + 1])) - Math.max(start, times[i]))
+                    / Math.max(1, counts[i]);
         }
         return (end - start) / share;
     }

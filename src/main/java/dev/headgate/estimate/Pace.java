@@ -13,7 +13,12 @@ record Pace(Route route, float crowd, float slowness, boolean perDemand, int lev
         double start = sample.event.start();
         double run = sample.end - start;
         double size = sample.event.demand() > 0 ? sample.event.demand() : 1;
-        return new Pace(sample.route(), (float) Math.log(overlap.crowd(start, sample.end)), (float) Math.log(run / size), sample.event.demand() > 0,
-                KneeFit.indexOf(overlap.countAt(start)), serial);
+        return new Pace(
+                sample.route(),
+                (float) Math.log(overlap.crowd(start, sample.end)),
+                (float) Math.log(run / size),
+                sample.event.demand() > 0,
+                KneeFit.indexOf(overlap.countAt(start)),
+                serial);
     }
 }

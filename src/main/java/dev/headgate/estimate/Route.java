@@ -2,6 +2,7 @@ package dev.headgate.estimate;
 
 import java.util.Arrays;
 import java.util.stream.IntStream;
+
 /** What one kind of request costs, and how often it comes. */
 public final class Route {
     private static final int KEPT = 16;
@@ -84,9 +85,18 @@ public final class Route {
             below += kept[2 * i + 1] < work / 2.5 ? 1 : 0;
         }
         if (above >= KEPT - 3 || below == KEPT) {
-            demand = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i]).average().orElseThrow();
-            square = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i] * kept[2 * i]).average().orElseThrow();
-            work = IntStream.range(0, KEPT).mapToDouble(i -> kept[2 * i + 1]).average().orElseThrow();
+            demand = IntStream.range(0, KEPT)
+                    .mapToDouble(i -> kept[2 * i])
+                    .average()
+                    .orElseThrow();
+            square = IntStream.range(0, KEPT)
+                    .mapToDouble(i -> kept[2 * i] * kept[2 * i])
+                    .average()
+                    .orElseThrow();
+            work = IntStream.range(0, KEPT)
+                    .mapToDouble(i -> kept[2 * i + 1])
+                    .average()
+                    .orElseThrow();
             weight = KEPT;
         }
     }

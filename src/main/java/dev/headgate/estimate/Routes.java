@@ -1,12 +1,13 @@
 package dev.headgate.estimate;
 
+import dev.headgate.wire.RequestEvent;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import dev.headgate.wire.RequestEvent;
 import java.util.stream.Stream;
+
 /** The routes of one node. Beyond the cap, new routes share one entry until rare ones have made room. */
 public final class Routes {
     public static final int MAX_ROUTES = 1000;
@@ -61,6 +62,7 @@ public final class Routes {
     }
 
     void rescale(double workFactor, double demandFactor) {
-        Stream.concat(byName.values().stream(), Stream.of(others, all)).forEach(route -> route.rescale(workFactor, demandFactor));
+        Stream.concat(byName.values().stream(), Stream.of(others, all))
+                .forEach(route -> route.rescale(workFactor, demandFactor));
     }
 }

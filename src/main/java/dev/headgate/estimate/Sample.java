@@ -1,10 +1,12 @@
 package dev.headgate.estimate;
 
-import java.util.Comparator;
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
-import static java.util.Objects.requireNonNull;
+import java.util.Comparator;
+import org.jspecify.annotations.Nullable;
+
 /** A request on its way from the event to the window. */
 final class Sample {
     static final Comparator<Sample> BY_END = (a, b) -> a.end != b.end ? Double.compare(a.end, b.end) : byArrival(a, b);
@@ -20,7 +22,8 @@ final class Sample {
     /** The run that it would have had on an idle server: its demand and its time blocked. */
     double work;
 
-    @Nullable Route route;
+    @Nullable
+    Route route;
 
     Sample(RequestEvent event) {
         this.event = event;

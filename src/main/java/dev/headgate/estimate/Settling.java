@@ -1,13 +1,14 @@
 package dev.headgate.estimate;
 
-import java.util.stream.DoubleStream;
+import dev.headgate.wire.Heartbeat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.function.Consumer;
 import java.util.Deque;
-import dev.headgate.wire.Heartbeat;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.DoubleStream;
+
 /**
  * Holds requests until the overlap during their run is known, and builds that overlap.
  *
@@ -76,7 +77,8 @@ final class Settling {
 
     /** Whether the overlap during a request of the last stretch settled rests on more than a guess. */
     boolean sure(Sample sample) {
-        return countUpTo(doubts, doubts.length, Math.nextDown(Math.nextDown(sample.event.start()))) == countUpTo(doubts, doubts.length, sample.end);
+        return countUpTo(doubts, doubts.length, Math.nextDown(Math.nextDown(sample.event.start())))
+                == countUpTo(doubts, doubts.length, sample.end);
     }
 
     /** The most that ran at once in the last stretch settled. */
@@ -130,7 +132,8 @@ final class Settling {
         for (Heartbeat beat : heartbeats) {
             int begun = countUpTo(starts, count, beat.time());
             if (beat.time() <= watermark) {
-                censuses.add(new Census(beat.time(), Math.max(0, beat.running() - begun + countUpTo(ends, count, beat.time())), begun));
+                censuses.add(new Census(
+                        beat.time(), Math.max(0, beat.running() - begun + countUpTo(ends, count, beat.time())), begun));
             }
         }
         int ended = 0;
@@ -142,12 +145,15 @@ final class Settling {
                 next++;
             }
             Census earlier = censuses.get(next - 1);
-            double unseen = next == censuses.size() ? earlier.unseen() : censuses.get(next).unseenAt(now, earlier);
+            double unseen = next == censuses.size()
+                    ? earlier.unseen()
+                    : censuses.get(next).unseenAt(now, earlier);
             runningAtSettled = started - ended + (int) Math.round(unseen);
             overlap.step(now, runningAtSettled);
             // Those unseen at a census well before the watermark are long, and may have started at any time.
             boolean longOnes = next < censuses.size() && censuses.get(next).time() < watermark;
-            if ((longOnes ? censuses.get(next).unseen() : unseen) - earlier.unseen() > 0.08 * Math.max(2, runningAtSettled)) {
+            if ((longOnes ? censuses.get(next).unseen() : unseen) - earlier.unseen()
+                    > 0.08 * Math.max(2, runningAtSettled)) {
                 doubtful.add(now);
             }
             peak = Math.max(peak, runningAtSettled);

@@ -1,8 +1,9 @@
 package dev.headgate.estimate;
 
-import java.util.function.IntToDoubleFunction;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Cuts the window when the arrival rate or the mean demand steps.
  *
@@ -34,13 +35,16 @@ final class ShiftDetector {
     }
 
     /** Cuts or restores the window if the traffic calls for it, and says why. */
-    @Nullable Shift check() {
+    @Nullable
+    Shift check() {
         if (window.size() < 2) {
             return null;
         }
         tally();
         Cut last = undoable;
-        if (last != null && window.end() - last.time() > (last.shift() == Shift.RATE ? LONGEST_RATE_BURST : LONGEST_DEMAND_BURST)) {
+        if (last != null
+                && window.end() - last.time()
+                        > (last.shift() == Shift.RATE ? LONGEST_RATE_BURST : LONGEST_DEMAND_BURST)) {
             undoable = null;
         } else if (last != null && seconds >= 2 && returned(last)) {
             undoable = null;
@@ -64,8 +68,14 @@ final class ShiftDetector {
         }
         if (found != null) {
             double before = requests[seconds] - requests[foundSpan];
-            undoable = undoable != null ? undoable
-                    : new Cut(found, window.end(), window.start(), before / (seconds - foundSpan), (demand[seconds] - demand[foundSpan]) / before);
+            undoable = undoable != null
+                    ? undoable
+                    : new Cut(
+                            found,
+                            window.end(),
+                            window.start(),
+                            before / (seconds - foundSpan),
+                            (demand[seconds] - demand[foundSpan]) / before);
             // The step lies somewhere within the span's first second.
             window.beginAt(window.end() - foundSpan + 1);
         }
@@ -117,7 +127,9 @@ final class ShiftDetector {
         }
         double observed = squares / (seconds - span - block + 1) * span / block;
         // Independent arrivals at the higher of the two levels set a floor: skewed counts must not pass for a step.
-        double independent = rate ? level * recent * Math.max(1, (1 + ratio) / 2) : cs2 * Math.pow(level * Math.max(1, Math.sqrt(ratio)), 2) * recent;
+        double independent = rate
+                ? level * recent * Math.max(1, (1 + ratio) / 2)
+                : cs2 * Math.pow(level * Math.max(1, Math.sqrt(ratio)), 2) * recent;
         return Math.abs(step) / Math.sqrt(Math.max(observed, independent) * (1 + recent / earlier));
     }
 }

@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+
 /**
  * The newest requests in order of arrival, with their variability at every batch size.
  *
@@ -124,7 +125,7 @@ public final class Window {
 
     /** The first request only marks where the first gap begins, unless it is alone in the window's history. */
     public double meanDemand() {
-        if (size() == 0) {
+        if (size() < (first == 0 ? 1 : 2)) {
             return Double.NaN;
         }
         return first == 0 ? totalDemand / size() : (totalDemand - demandThrough(first)) / (size() - 1);

@@ -1,18 +1,20 @@
 package dev.headgate.gate;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicLongArray;
-import dev.headgate.wire.ClassLimit;
-import java.util.concurrent.CompletableFuture;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import java.util.concurrent.atomic.LongAdder;
-import org.jspecify.annotations.Nullable;
-import dev.headgate.wire.Outcome;
-import java.util.concurrent.locks.ReentrantLock;
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.gate.rules.Waiter;
 import dev.headgate.gate.rules.WaitingRoom;
-import static java.util.Objects.requireNonNull;
+import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Limits;
+import dev.headgate.wire.Outcome;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
 /** The gate's four rules, made thread-safe. The lock is taken only while someone waits, and no caller's code runs under it. */
 final class Admissions {
     private final Slots slots = new Slots();
@@ -45,7 +47,8 @@ final class Admissions {
     }
 
     /** A permit if the request need not wait; else null, and nothing has happened. */
-    @Nullable Permit tryStart(String route) {
+    @Nullable
+    Permit tryStart(String route) {
         Limits now = limits;
         boolean exempt = !now.exempt().isEmpty() && now.exempt().contains(route);
         int epoch = exempt ? Slots.NO_SLOT : slots.take(now.concurrency(), false);
@@ -151,8 +154,10 @@ final class Admissions {
         }
         for (Ticket ticket : due) {
             switch (ticket.permit.outcome) {
-                case REJECTED -> ticket.answer.completeExceptionally(new RefusedException(RefusedException.Cause.REJECTED));
-                case EXPIRED -> ticket.answer.completeExceptionally(new RefusedException(RefusedException.Cause.EXPIRED));
+                case REJECTED ->
+                    ticket.answer.completeExceptionally(new RefusedException(RefusedException.Cause.REJECTED));
+                case EXPIRED ->
+                    ticket.answer.completeExceptionally(new RefusedException(RefusedException.Cause.EXPIRED));
                 default -> ticket.answer.complete(ticket.permit);
             }
         }

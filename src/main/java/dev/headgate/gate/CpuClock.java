@@ -2,6 +2,7 @@ package dev.headgate.gate;
 
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
+
 /** The calling thread's CPU time in nanoseconds, or -1 where it is not measured, as on a virtual thread. */
 enum CpuClock {
     OFF,

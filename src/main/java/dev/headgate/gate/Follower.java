@@ -1,16 +1,17 @@
 package dev.headgate.gate;
 
-import java.util.ArrayList;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.ClassLimit;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.DecisionReader;
 import dev.headgate.wire.Labels;
 import dev.headgate.wire.Limits;
+import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
+
 /** Applies the agent's decisions within the service's own bounds, and goes back to its own limits when they stop. */
 final class Follower {
     private static final Logger LOG = LoggerFactory.getLogger(Gate.class);
@@ -29,10 +30,20 @@ final class Follower {
     record OwnBounds(int minConcurrency, int maxConcurrency, int maxQueue, double maxWait) {
         Limits apply(Limits limits) {
             List<ClassLimit> classes = limits.classes().stream()
-                    .map(each -> new ClassLimit(each.maxDemand(), Math.min(each.queueLimit(), maxQueue), Math.min(each.maxWait(), maxWait), each.share()))
+                    .map(each -> new ClassLimit(
+                            each.maxDemand(),
+                            Math.min(each.queueLimit(), maxQueue),
+                            Math.min(each.maxWait(), maxWait),
+                            each.share()))
                     .toList();
-            return new Limits(Math.max(minConcurrency, Math.min(limits.concurrency(), maxConcurrency)), limits.discipline(), classes,
-                    limits.routes(), limits.defaultClass(), limits.exempt(), limits.pools());
+            return new Limits(
+                    Math.max(minConcurrency, Math.min(limits.concurrency(), maxConcurrency)),
+                    limits.discipline(),
+                    classes,
+                    limits.routes(),
+                    limits.defaultClass(),
+                    limits.exempt(),
+                    limits.pools());
         }
     }
 
@@ -53,7 +64,10 @@ final class Follower {
             }
             return;
         }
-        if (stopped || !decision.node().equals(node) || !lease.offer(decision.time(), decision.ttl(), System.currentTimeMillis() / 1e3, System.nanoTime() / 1e9)) {
+        if (stopped
+                || !decision.node().equals(node)
+                || !lease.offer(
+                        decision.time(), decision.ttl(), System.currentTimeMillis() / 1e3, System.nanoTime() / 1e9)) {
             return;
         }
         Limits limits = bounds.apply(decision.limits());

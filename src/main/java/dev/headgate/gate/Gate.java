@@ -1,5 +1,8 @@
 package dev.headgate.gate;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.wire.Limits;
 import dev.headgate.wire.Threads;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -7,15 +10,13 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import dev.headgate.wire.Limits;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.Supplier;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /**
  * Decides, in nanoseconds and without waiting for the agent, whether a request runs now, waits or is refused.
  * Thread-safe. Without a current decision it applies the service's own limits, which by default are none.
@@ -42,8 +43,10 @@ public final class Gate implements AutoCloseable {
 
     private final Admissions admissions;
     private final Follower follower;
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-timer"));
-    private final ScheduledExecutorService reporting = Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-reporter"));
+    private final ScheduledExecutorService timer =
+            Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-timer"));
+    private final ScheduledExecutorService reporting =
+            Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-reporter"));
     private final Executor callbacks = Executors.newCachedThreadPool(Threads.daemons("headgate-callback"));
     private final Reporter reporter;
 
@@ -126,13 +129,15 @@ public final class Gate implements AutoCloseable {
         }
         CompletableFuture<Permit> result = new CompletableFuture<>();
         // The caller's continuations must not run on the thread of the request that freed the slot.
-        ticket.answer.whenCompleteAsync((permit, refused) -> {
-            if (refused != null) {
-                result.completeExceptionally(refused);
-            } else if (!result.complete(permit)) {
-                Admissions.discard(permit);
-            }
-        }, callbacks);
+        ticket.answer.whenCompleteAsync(
+                (permit, refused) -> {
+                    if (refused != null) {
+                        result.completeExceptionally(refused);
+                    } else if (!result.complete(permit)) {
+                        Admissions.discard(permit);
+                    }
+                },
+                callbacks);
         result.exceptionally(failure -> {
             admissions.withdraw(ticket);
             return ticket.permit;
@@ -220,9 +225,10 @@ public final class Gate implements AutoCloseable {
     private void reclaim() {
         int leaked = admissions.slots().reclaim();
         if (leaked > 0) {
-            LOG.warn("Freed {} slots held for over {} minutes: close every permit, and exempt streams", leaked, EPOCH_MINUTES);
+            LOG.warn(
+                    "Freed {} slots held for over {} minutes: close every permit, and exempt streams",
+                    leaked,
+                    EPOCH_MINUTES);
         }
     }
-
-    
 }

@@ -1,17 +1,19 @@
 package dev.headgate.gate;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.wire.DecisionWriter;
 import dev.headgate.wire.Discipline;
-import java.time.Duration;
 import dev.headgate.wire.EventJson;
 import dev.headgate.wire.Limits;
+import dev.headgate.wire.Ranges;
+import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.headgate.wire.Ranges;
 import java.util.function.Supplier;
-import java.net.URI;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** The settings of a {@link Gate}. Choose one link to the agent; all else is optional. */
 public final class GateBuilder {
     private final String node;
@@ -110,11 +112,18 @@ public final class GateBuilder {
         Map<String, Object> properties = kafka;
         String events = eventsTopic;
         String decisions = decisionsTopic;
-        return build(() -> properties == null ? new HttpLink(requireNonNull(address), node, secret) : new KafkaLink(node, properties, events, decisions));
+        return build(() -> properties == null
+                ? new HttpLink(requireNonNull(address), node, secret)
+                : new KafkaLink(node, properties, events, decisions));
     }
 
     Gate build(Supplier<Link> link) {
-        return new Gate(node, own, new Follower.OwnBounds(minConcurrency, maxConcurrency, maxQueue, maxWait), CpuClock.of(cpuTime), link);
+        return new Gate(
+                node,
+                own,
+                new Follower.OwnBounds(minConcurrency, maxConcurrency, maxQueue, maxWait),
+                CpuClock.of(cpuTime),
+                link);
     }
 
     static void requireName(String what, String name) {
@@ -125,7 +134,8 @@ public final class GateBuilder {
 
     static void requireRange(String what, int min, int max) {
         if (min < 1 || max < min) {
-            throw new IllegalArgumentException(what + " must range from 1 or more upwards, not from " + min + " to " + max);
+            throw new IllegalArgumentException(
+                    what + " must range from 1 or more upwards, not from " + min + " to " + max);
         }
     }
 }

@@ -1,19 +1,21 @@
 package dev.headgate.gate;
 
-import java.io.ByteArrayOutputStream;
-import java.util.function.Consumer;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.DecisionReader;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;
-import java.net.HttpURLConnection;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.io.OutputStream;
+import java.net.HttpURLConnection;
 import java.net.URI;
 import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /** Posts events to a sidecar, whose answer is the node's current decision. */
 final class HttpLink implements Link {
     private static final int TIMEOUT_MILLIS = 2000;
@@ -25,7 +27,8 @@ final class HttpLink implements Link {
     private final @Nullable String token;
 
     HttpLink(URI agent, String node, @Nullable String token) {
-        this.target = URI.create(agent.toString().replaceFirst("/$", "") + "/events?node=" + URLEncoder.encode(node, UTF_8));
+        this.target =
+                URI.create(agent.toString().replaceFirst("/$", "") + "/events?node=" + URLEncoder.encode(node, UTF_8));
         this.token = token;
     }
 

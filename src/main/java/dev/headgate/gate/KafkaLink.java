@@ -1,30 +1,32 @@
 package dev.headgate.gate;
 
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLong;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
-import java.util.stream.Collectors;
-import java.util.function.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import java.time.Duration;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.HashMap;
+import dev.headgate.wire.RequestEvent;
 import java.io.IOException;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.clients.producer.KafkaProducer;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
-import dev.headgate.wire.RequestEvent;
-import java.util.Set;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
 /** Produces events to one topic, and reads the node's decisions from the end of another, in no consumer group. */
 final class KafkaLink implements Link {
     private static final Duration PATIENCE = Duration.ofSeconds(1);
@@ -43,10 +45,24 @@ final class KafkaLink implements Link {
         this.eventsTopic = eventsTopic;
         this.decisionsTopic = decisionsTopic;
         // An event that is seconds late is worth less than the memory that holds it.
-        Map<String, Object> producing = new HashMap<>(Map.of("linger.ms", 5, "max.block.ms", 1000, "request.timeout.ms", 3000,
-                "delivery.timeout.ms", 5000, "buffer.memory", 8 << 20, "batch.size", 128 << 10, "acks", "1"));
+        Map<String, Object> producing = new HashMap<>(Map.of(
+                "linger.ms",
+                5,
+                "max.block.ms",
+                1000,
+                "request.timeout.ms",
+                3000,
+                "delivery.timeout.ms",
+                5000,
+                "buffer.memory",
+                8 << 20,
+                "batch.size",
+                128 << 10,
+                "acks",
+                "1"));
         producing.putAll(properties);
-        Map<String, Object> consuming = new HashMap<>(Map.of("allow.auto.create.topics", false, "metadata.max.age.ms", 10_000));
+        Map<String, Object> consuming =
+                new HashMap<>(Map.of("allow.auto.create.topics", false, "metadata.max.age.ms", 10_000));
         consuming.putAll(properties);
         consuming.remove("group.id");
         consumer = new KafkaConsumer<>(consuming, new ByteArrayDeserializer(), new ByteArrayDeserializer());
@@ -91,11 +107,15 @@ final class KafkaLink implements Link {
     private void send(List<Event> events) {
         for (int i = 0; i < events.size(); i++) {
             boolean request = events.get(i) instanceof RequestEvent;
-            Future<RecordMetadata> sent = producer.send(new ProducerRecord<>(eventsTopic, key, EventJson.write(events.get(i))),
+            Future<RecordMetadata> sent = producer.send(
+                    new ProducerRecord<>(eventsTopic, key, EventJson.write(events.get(i))),
                     (where, failure) -> lost.addAndGet(failure != null && request ? 1 : 0));
             // A send that has failed already blocked first, and so would each of the rest.
             if (sent.isDone() && failed(sent)) {
-                lost.addAndGet(events.stream().skip(i + 1L).filter(RequestEvent.class::isInstance).count());
+                lost.addAndGet(events.stream()
+                        .skip(i + 1L)
+                        .filter(RequestEvent.class::isInstance)
+                        .count());
                 return;
             }
         }

@@ -1,9 +1,10 @@
 package dev.headgate.gate;
 
-import java.util.function.Consumer;
 import dev.headgate.wire.Event;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Consumer;
+
 /** The way to the agent. One thread uses it, and never a request's. */
 interface Link extends AutoCloseable {
 

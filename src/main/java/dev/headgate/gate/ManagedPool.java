@@ -1,12 +1,13 @@
 package dev.headgate.gate;
 
-import java.util.concurrent.AbstractExecutorService;
+import dev.headgate.wire.Stage;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.wire.Stage;
+import java.util.concurrent.AbstractExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+
 /** A thread pool whose tasks are reported as stages of the request that submitted them, and that decisions resize. */
 final class ManagedPool extends AbstractExecutorService {
     private final String name;
@@ -31,7 +32,11 @@ final class ManagedPool extends AbstractExecutorService {
 
         Stage stage(long requestEnded) {
             long wait = waited < 0 ? requestEnded - submitted : waited;
-            return new Stage(pool, Permit.seconds(wait), Permit.seconds(ran < 0 ? requestEnded - submitted - wait : ran), cpu < 0 ? Double.NaN : Permit.seconds(cpu));
+            return new Stage(
+                    pool,
+                    Permit.seconds(wait),
+                    Permit.seconds(ran < 0 ? requestEnded - submitted - wait : ran),
+                    cpu < 0 ? Double.NaN : Permit.seconds(cpu));
         }
     }
 

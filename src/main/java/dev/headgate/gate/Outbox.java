@@ -1,10 +1,11 @@
 package dev.headgate.gate;
 
 import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
+
 /** Ended requests on their way to the agent. Adding never blocks: beyond the bound, it counts a drop. */
 final class Outbox {
     static final int CAPACITY = 65_536;

@@ -1,20 +1,22 @@
 package dev.headgate.gate;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.Ranges;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.Stage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The right to run one request. Close it when the request ends; closing it again does nothing. Any thread may do so.
  *
  * <p>A permit that is never closed gives up its slot after five to ten minutes.
  */
 public final class Permit implements AutoCloseable {
-    private static final AtomicIntegerFieldUpdater<Permit> CLOSED = AtomicIntegerFieldUpdater.newUpdater(Permit.class, "closed");
+    private static final AtomicIntegerFieldUpdater<Permit> CLOSED =
+            AtomicIntegerFieldUpdater.newUpdater(Permit.class, "closed");
     private static final ThreadLocal<Permit> CURRENT = new ThreadLocal<>();
 
     // A closed permit is also the record of its request, so that reporting allocates nothing more.
@@ -28,7 +30,9 @@ public final class Permit implements AutoCloseable {
     /** In observe mode: its run would have been a refusal had it lasted longer than this. */
     long wouldExpireAfter = Long.MAX_VALUE;
 
-    @Nullable Permit below;
+    @Nullable
+    Permit below;
+
     int depth;
 
     private final Admissions admissions;
@@ -106,14 +110,26 @@ public final class Permit implements AutoCloseable {
 
     /** {@code epochOffset} turns the monotonic clock into epoch seconds. */
     synchronized RequestEvent event(String node, double epochOffset) {
-        List<Stage> stages = visits == null ? List.of() : visits.stream().map(visit -> visit.stage(ended)).toList();
+        List<Stage> stages = visits == null
+                ? List.of()
+                : visits.stream().map(visit -> visit.stage(ended)).toList();
         double demand = cpuUnknown || cpuNanos == 0 ? Double.NaN : seconds(cpuNanos);
         for (Stage stage : stages) {
             demand += stage.demand();
         }
-        String name = route.isEmpty() ? RequestEvent.DEFAULT_ROUTE : route.substring(0, Math.min(route.length(), Ranges.MAX_NAME));
-        return new RequestEvent(node, epochOffset + arrived / 1e9, name, outcome, seconds(started - arrived),
-                outcome.refused() ? Double.NaN : seconds(ended - started), demand, -1, stages);
+        String name = route.isEmpty()
+                ? RequestEvent.DEFAULT_ROUTE
+                : route.substring(0, Math.min(route.length(), Ranges.MAX_NAME));
+        return new RequestEvent(
+                node,
+                epochOffset + arrived / 1e9,
+                name,
+                outcome,
+                seconds(started - arrived),
+                outcome.refused() ? Double.NaN : seconds(ended - started),
+                demand,
+                -1,
+                stages);
     }
 
     /** Within what an event may carry. */

@@ -15,7 +15,11 @@ public final class RefusedException extends RuntimeException {
     private final Cause reason;
 
     RefusedException(Cause reason) {
-        super(reason == Cause.REJECTED ? "too many requests are waiting" : "waited too long for a slot", null, false, false);
+        super(
+                reason == Cause.REJECTED ? "too many requests are waiting" : "waited too long for a slot",
+                null,
+                false,
+                false);
         this.reason = reason;
     }
 

@@ -1,15 +1,16 @@
 package dev.headgate.gate;
 
-import java.util.ArrayList;
-import java.util.function.Consumer;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
+
 /** Sends the outbox and a heartbeat each second, off the requests' threads, and connects again for as long as it takes. */
 final class Reporter implements Runnable {
     static final long PERIOD_MILLIS = 100;

@@ -1,6 +1,7 @@
 package dev.headgate.gate;
 
 import java.util.concurrent.atomic.AtomicLong;
+
 /**
  * The count of running requests and whether any wait, in one word, so that a request that need not wait takes a slot
  * with one compare-and-set.
@@ -49,7 +50,9 @@ final class Slots {
 
     /** Begins an epoch, and says how many slots had been held since before the last one. */
     int reclaim() {
-        long last = word.getAndUpdate(state -> (state & WAITERS) | (long) ((epoch(state) + 1) & EPOCHS) << EPOCH_SHIFT | (state & COUNT) << COUNT_BITS);
+        long last = word.getAndUpdate(state -> (state & WAITERS)
+                | (long) ((epoch(state) + 1) & EPOCHS) << EPOCH_SHIFT
+                | (state & COUNT) << COUNT_BITS);
         return (int) (last >> COUNT_BITS & COUNT);
     }
 

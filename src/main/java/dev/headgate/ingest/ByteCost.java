@@ -3,11 +3,12 @@ package dev.headgate.ingest;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Durations;
 import dev.headgate.wire.Event;
-import java.util.regex.Matcher;
-import java.util.Optional;
-import java.util.regex.Pattern;
 import dev.headgate.wire.RequestEvent;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.commons.math3.stat.regression.SimpleRegression;
+
 /** Demand as a linear function of a response's size, for requests that have no duration. Seconds. */
 public record ByteCost(double base, double perByte) {
     /** Good only for comparing requests with each other: handling one costs as much as sending five kilobytes. */
@@ -30,7 +31,10 @@ public record ByteCost(double base, double perByte) {
         if (line.getN() == 0) {
             return Optional.empty();
         }
-        return Optional.of(line.getSlope() > 0 ? new ByteCost(Math.max(0, line.getIntercept()), line.getSlope()) : new ByteCost(meanDemand, 0));
+        return Optional.of(
+                line.getSlope() > 0
+                        ? new ByteCost(Math.max(0, line.getIntercept()), line.getSlope())
+                        : new ByteCost(meanDemand, 0));
     }
 
     double demand(double bytes) {
@@ -39,7 +43,10 @@ public record ByteCost(double base, double perByte) {
 
     /** The event itself, unless its size is all that it says of its cost. */
     public Event apply(Event event) {
-        return event instanceof RequestEvent request && !request.hasRun() && !request.hasDemand() && !request.outcome().refused()
+        return event instanceof RequestEvent request
+                        && !request.hasRun()
+                        && !request.hasDemand()
+                        && !request.outcome().refused()
                 ? request.withDemand(demand((double) Math.max(0, request.bytes())))
                 : event;
     }

@@ -3,6 +3,7 @@ package dev.headgate.ingest;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+
 /** A growing column of numbers in small chunks, so that ten million rows need no large array. Unset rows are NaN. */
 final class Column {
     private static final int CHUNK_BITS = 12;

@@ -1,13 +1,14 @@
 package dev.headgate.ingest;
 
+import dev.headgate.wire.Outcome;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
-import java.util.stream.IntStream;
 import java.util.Optional;
-import dev.headgate.wire.Outcome;
 import java.util.PriorityQueue;
-import org.apache.commons.math3.stat.regression.SimpleRegression;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.stat.regression.SimpleRegression;
+
 /** Finds each request's demand: as measured, else from its run, else from its size, else from its route. */
 final class DemandRecovery {
     /** A request's start, or its end with the service that each running request had had by its start. */
@@ -32,15 +33,21 @@ final class DemandRecovery {
         Optional<ByteCost> cost = given.or(this::fitByteCost);
         boolean relative = cost.isEmpty() && measured + recovered == 0;
         if (cost.isPresent() || relative) {
-            indices().filter(i -> Double.isNaN(log.demand(i)) && !Double.isNaN(log.bytes(i)))
-                    .forEach(i -> log.setDemand(i, cost.orElse(ByteCost.RELATIVE).demand(log.bytes(i))));
+            indices()
+                    .filter(i -> Double.isNaN(log.demand(i)) && !Double.isNaN(log.bytes(i)))
+                    .forEach(
+                            i -> log.setDemand(i, cost.orElse(ByteCost.RELATIVE).demand(log.bytes(i))));
         }
         long sized = known() - measured - recovered;
         fromRoutes();
         if (measured + recovered == 0) {
-            return sized == 0 ? NodeLog.Demands.UNKNOWN : relative ? NodeLog.Demands.RELATIVE : NodeLog.Demands.FROM_BYTES;
+            return sized == 0
+                    ? NodeLog.Demands.UNKNOWN
+                    : relative ? NodeLog.Demands.RELATIVE : NodeLog.Demands.FROM_BYTES;
         }
-        return sized > measured + recovered ? NodeLog.Demands.FROM_BYTES : measured >= recovered ? NodeLog.Demands.MEASURED : NodeLog.Demands.RECOVERED;
+        return sized > measured + recovered
+                ? NodeLog.Demands.FROM_BYTES
+                : measured >= recovered ? NodeLog.Demands.MEASURED : NodeLog.Demands.RECOVERED;
     }
 
     /** The integral of min(1, slots / n) over each run, in one sweep. An error may have failed at once, so gets none. */

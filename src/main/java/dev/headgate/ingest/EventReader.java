@@ -1,23 +1,24 @@
 package dev.headgate.ingest;
 
 import dev.headgate.ingest.format.AmbiguousException;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
 import dev.headgate.ingest.format.Decoder;
-import java.util.Deque;
+import dev.headgate.ingest.format.Hints;
+import dev.headgate.ingest.format.Spread;
+import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
+import dev.headgate.wire.RequestEvent;
 import java.io.File;
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
-import dev.headgate.ingest.format.Hints;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import dev.headgate.wire.RequestEvent;
-import dev.headgate.ingest.format.Spread;
+import org.jspecify.annotations.Nullable;
+
 /** The events of one file or pipe. Every line gives events, is passed over as no request, or is counted as skipped. */
 public final class EventReader {
     /** Lines above a header that may be a title. */
@@ -71,7 +72,10 @@ public final class EventReader {
             return name.equals("-") ? System.in : new FileInputStream(name);
         } catch (FileNotFoundException e) {
             File file = new File(name);
-            throw new BadInputException(name + ": " + (file.isDirectory() ? "is a folder, not a file" : file.exists() ? "permission denied" : "no such file"));
+            throw new BadInputException(name + ": "
+                    + (file.isDirectory()
+                            ? "is a folder, not a file"
+                            : file.exists() ? "permission denied" : "no such file"));
         }
     }
 
@@ -85,7 +89,10 @@ public final class EventReader {
             throw unreadable(name, e);
         }
         Located next = ready.poll();
-        if (next == null || resolution.step() == 0 || decoder.readsLogs() || !(next.event() instanceof RequestEvent request)) {
+        if (next == null
+                || resolution.step() == 0
+                || decoder.readsLogs()
+                || !(next.event() instanceof RequestEvent request)) {
             return next;
         }
         spreadSeconds |= resolution.step() == 1;
@@ -167,7 +174,9 @@ public final class EventReader {
     /** Throws unless there was an event. */
     public void requireEvents() {
         if (good == 0) {
-            throw bad == 0 ? new BadInputException(name + (line == 0 ? ": the file is empty" : ": no requests in it")) : nothingReadable();
+            throw bad == 0
+                    ? new BadInputException(name + (line == 0 ? ": the file is empty" : ": no requests in it"))
+                    : nothingReadable();
         }
     }
 
@@ -175,7 +184,8 @@ public final class EventReader {
     public void requireMostlyReadable() {
         requireEvents();
         if (bad > good && bad > MAX_PREAMBLE) {
-            throw new BadInputException(name + ": " + bad + " of " + line + " lines are unreadable; the first is " + skipped.first());
+            throw new BadInputException(
+                    name + ": " + bad + " of " + line + " lines are unreadable; the first is " + skipped.first());
         }
     }
 
@@ -184,7 +194,8 @@ public final class EventReader {
     }
 
     private static BadInputException unreadable(String name, IOException e) {
-        return new BadInputException(name + ": cannot be read: " + Objects.requireNonNullElse(e.getMessage(), "it ends too soon"));
+        return new BadInputException(
+                name + ": cannot be read: " + Objects.requireNonNullElse(e.getMessage(), "it ends too soon"));
     }
 
     public String place(long number) {

@@ -1,16 +1,17 @@
 package dev.headgate.ingest;
 
-import java.util.Arrays;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
 import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Arrays;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** A file that never ends: it waits for more, and carries on when the file is rotated or truncated. */
 public final class FollowedFile extends InputStream {
     private static final long POLL_MILLIS = 50;

@@ -1,19 +1,20 @@
 package dev.headgate.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.BadInputException;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import dev.headgate.ingest.format.Decoder;
 import java.io.EOFException;
-import java.util.zip.GZIPInputStream;
-import java.util.HexFormat;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import org.jspecify.annotations.Nullable;
 import java.io.Reader;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.HexFormat;
+import java.util.zip.GZIPInputStream;
+import org.jspecify.annotations.Nullable;
+
 /** The lines of a stream as bytes, through gzip and out of UTF-16 or UTF-32. It reads no further ahead than it must. */
 final class Lines {
     private static final int BUFFER = 1 << 16;
@@ -52,10 +53,13 @@ final class Lines {
         if (hex.startsWith("504b0304")) {
             throw new BadInputException("a zip archive or a spreadsheet; unpack it, or save it as CSV");
         }
-        return hex.matches("fffe0000|(?!00)..000000") ? "UTF-32LE"
-                : hex.matches("0000feff|000000(?!00)..") ? "UTF-32BE"
-                : hex.matches("fffe.*|((?!00)..00){2}") ? "UTF-16LE"
-                : hex.matches("feff.*|(00(?!00)..){2}") ? "UTF-16BE" : "";
+        return hex.matches("fffe0000|(?!00)..000000")
+                ? "UTF-32LE"
+                : hex.matches("0000feff|000000(?!00)..")
+                        ? "UTF-32BE"
+                        : hex.matches("fffe.*|((?!00)..00){2}")
+                                ? "UTF-16LE"
+                                : hex.matches("feff.*|(00(?!00)..){2}") ? "UTF-16BE" : "";
     }
 
     /** Null at the end. An overlong line is cut just past the limit, and the rest of it is not kept. */
@@ -96,8 +100,6 @@ final class Lines {
         }
         return limit > 0;
     }
-
-    
 
     /** Whether a gzip stream ended before its trailer. */
     boolean cutShort() {

@@ -1,14 +1,15 @@
 package dev.headgate.ingest;
 
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
-import java.util.stream.IntStream;
 import java.util.List;
 import java.util.Optional;
-import dev.headgate.wire.Outcome;
-import dev.headgate.wire.RequestEvent;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+
 /** All the requests of one node, by index in order of arrival, at under 30 bytes each. */
 public final class NodeLog {
     private static final Outcome[] OUTCOMES = Outcome.values();
@@ -73,7 +74,7 @@ public final class NodeLog {
         long micros = Math.round((arrival - origin) * 1e6);
         float whole = (float) Math.floorDiv(micros, 1_000_000);
         seconds.set(row, whole);
-        fractions.set(row, (double) (micros - (long) whole * 1_000_000));
+        fractions.set(row, (double) (micros - ((long) whole) * 1_000_000));
     }
 
     private double stamp(int row) {
@@ -83,8 +84,13 @@ public final class NodeLog {
     /** Sorts by arrival, and drops a stamp at either end that lies far from all the others. Gives those dropped. */
     List<Double> sort() {
         // Ties keep their order, which in a file that has the newest first is from the end.
-        boolean newestFirst = IntStream.range(1, size).map(row -> (int) Math.signum(stamp(row) - stamp(row - 1))).sum() < 0;
-        order = IntStream.range(0, size).map(row -> newestFirst ? size - 1 - row : row).toArray();
+        boolean newestFirst = IntStream.range(1, size)
+                        .map(row -> (int) Math.signum(stamp(row) - stamp(row - 1)))
+                        .sum()
+                < 0;
+        order = IntStream.range(0, size)
+                .map(row -> newestFirst ? size - 1 - row : row)
+                .toArray();
         mergeSort(new int[size / 2 + 1], 0, size);
         List<Double> dropped = new ArrayList<>();
         int from = 0;
@@ -153,7 +159,8 @@ public final class NodeLog {
 
     /** As it was read, until {@link #fillDemands}. */
     public RequestEvent event(int index) {
-        return new RequestEvent(node, arrival(index), route(index), outcome(index), waited(index), run(index), demand(index));
+        return new RequestEvent(
+                node, arrival(index), route(index), outcome(index), waited(index), run(index), demand(index));
     }
 
     /** Gives every request a demand, on a server with room for {@code slots} at full speed, and frees what that took. */

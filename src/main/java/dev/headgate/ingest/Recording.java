@@ -1,17 +1,18 @@
 package dev.headgate.ingest;
 
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
-import java.util.HashMap;
 import dev.headgate.ingest.format.Hints;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.RequestEvent;
 import java.io.InputStream;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.wire.RequestEvent;
 import java.util.Set;
 import java.util.TreeMap;
+
 /** Whole files, merged by time and split by node. */
 public final class Recording {
     public static final int MAX_NODES = 2000;
@@ -39,9 +40,11 @@ public final class Recording {
         for (EventReader.Located next = reader.next(); next != null; next = reader.next()) {
             if (next.event() instanceof RequestEvent request) {
                 if (nodes.size() == MAX_NODES && !nodes.containsKey(request.node())) {
-                    throw new BadInputException(reader.place(next.line()) + ": more than the limit of " + MAX_NODES + " nodes");
+                    throw new BadInputException(
+                            reader.place(next.line()) + ": more than the limit of " + MAX_NODES + " nodes");
                 }
-                nodes.computeIfAbsent(request.node(), node -> new NodeLog(node, routeNames)).add(request, routeNumber(request.route()));
+                nodes.computeIfAbsent(request.node(), node -> new NodeLog(node, routeNames))
+                        .add(request, routeNumber(request.route()));
             }
         }
         reader.requireMostlyReadable();
@@ -69,7 +72,11 @@ public final class Recording {
             throw new BadInputException(name + ": no requests in it");
         }
         for (NodeLog log : nodes.values()) {
-            log.sort().forEach(stamp -> skipped.add(name, "a lone arrival at " + Instant.ofEpochSecond(stamp.longValue()) + " lies far from all others"));
+            log.sort()
+                    .forEach(stamp -> skipped.add(
+                            name,
+                            "a lone arrival at " + Instant.ofEpochSecond(stamp.longValue())
+                                    + " lies far from all others"));
         }
         return List.copyOf(nodes.values());
     }

@@ -2,6 +2,7 @@ package dev.headgate.ingest;
 
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+
 /** Counts bad input, and reports the first few and then ever fewer. Thread-safe. */
 public final class Skipped {
     private static final int ALWAYS_SHOWN = 10;
@@ -18,7 +19,8 @@ public final class Skipped {
         long number = count.incrementAndGet();
         first = number == 1 ? place + ": " + cause : first;
         if (number <= ALWAYS_SHOWN || Long.bitCount(number) == 1) {
-            report.accept(place + ": " + cause + (number < ALWAYS_SHOWN ? "; skipped" : "; skipped (" + number + " so far, not all shown)"));
+            report.accept(place + ": " + cause
+                    + (number < ALWAYS_SHOWN ? "; skipped" : "; skipped (" + number + " so far, not all shown)"));
         }
     }
 

@@ -1,11 +1,13 @@
 package dev.headgate.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.headgate.ingest.format.Decoder;
 import dev.headgate.wire.BadInputException;
 import java.io.ByteArrayOutputStream;
-import dev.headgate.ingest.format.Decoder;
 import java.io.IOException;
 import java.io.InputStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** A small text file, however it was saved. */
 public final class Text {
     private Text() {}

@@ -1,11 +1,13 @@
 package dev.headgate.simulate;
 
-import java.util.ArrayList;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import dev.headgate.wire.Outcome;
-import dev.headgate.gate.rules.WaitingRoom;
 import static java.util.Objects.requireNonNull;
+
+import dev.headgate.gate.rules.WaitingRoom;
+import dev.headgate.wire.Limits;
+import dev.headgate.wire.Outcome;
+import java.util.ArrayList;
+import java.util.List;
+
 /** The real gate's rules in front of a simulated server. */
 public final class GateAdmission implements Admission {
     private final List<Request> expired = new ArrayList<>();

@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+
 /** FCFS thread pools whose busy threads share the cores. */
 public final class PooledServer {
     /** A request holds a thread of the pool while it blocks, and then while it computes. */

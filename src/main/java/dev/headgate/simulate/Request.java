@@ -1,9 +1,10 @@
 package dev.headgate.simulate;
 
+import dev.headgate.gate.rules.Waiter;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
-import dev.headgate.gate.rules.Waiter;
+
 /** One simulated request and what became of it. */
 public final class Request extends Waiter {
     private final double arrival;
@@ -47,6 +48,13 @@ public final class Request extends Waiter {
     public RequestEvent event(boolean withDemand) {
         return refused()
                 ? new RequestEvent(Event.DEFAULT_NODE, arrival, route(), outcome, response(), Double.NaN, Double.NaN)
-                : new RequestEvent(Event.DEFAULT_NODE, arrival, route(), outcome, start - arrival, end - start, withDemand ? demand : Double.NaN);
+                : new RequestEvent(
+                        Event.DEFAULT_NODE,
+                        arrival,
+                        route(),
+                        outcome,
+                        start - arrival,
+                        end - start,
+                        withDemand ? demand : Double.NaN);
     }
 }

@@ -3,6 +3,7 @@ package dev.headgate.simulate;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.commons.math3.stat.StatUtils;
+
 /**
  * How a set of requests fared against an objective.
  *
@@ -29,7 +30,13 @@ public record Score(int requests, int refused, int late, int excused, double wor
                 excused += request.demand() > objective ? 1 : 0;
             }
         }
-        return new Score(requests.size(), requests.size() - answered, late, excused, work == 0 ? 0 : lost / work, Arrays.copyOf(responses, answered));
+        return new Score(
+                requests.size(),
+                requests.size() - answered,
+                late,
+                excused,
+                work == 0 ? 0 : lost / work,
+                Arrays.copyOf(responses, answered));
     }
 
     public double missed() {

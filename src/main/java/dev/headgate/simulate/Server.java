@@ -1,12 +1,13 @@
 package dev.headgate.simulate;
 
+import dev.headgate.wire.Outcome;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.function.Consumer;
 import java.util.Deque;
 import java.util.List;
-import dev.headgate.wire.Outcome;
+import java.util.function.Consumer;
 import java.util.function.ToDoubleFunction;
+
 /**
  * The simulated server. Running requests share the cores equally, none faster than one core, and a late request still
  * runs to its end. Optionally each first blocks off the CPU, and only so many at once get past a hidden pool.

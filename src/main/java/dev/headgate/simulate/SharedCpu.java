@@ -1,6 +1,7 @@
 package dev.headgate.simulate;
 
 import java.util.PriorityQueue;
+
 /**
  * Cores shared equally among jobs, none faster than one core. All jobs advance alike, so each is filed under the
  * total service at which it will end, and an event costs O(log n).
@@ -44,7 +45,9 @@ final class SharedCpu<J> {
     }
 
     double nextEnd() {
-        return jobs.isEmpty() || cores == 0 ? Double.POSITIVE_INFINITY : now + Math.max(0, jobs.element().due - served) / speed();
+        return jobs.isEmpty() || cores == 0
+                ? Double.POSITIVE_INFINITY
+                : now + Math.max(0, jobs.element().due - served) / speed();
     }
 
     J removeFirst() {

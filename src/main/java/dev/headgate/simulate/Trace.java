@@ -1,10 +1,11 @@
 package dev.headgate.simulate;
 
+import dev.headgate.wire.RequestEvent;
 import java.util.Arrays;
 import java.util.stream.DoubleStream;
-import dev.headgate.wire.RequestEvent;
-import org.apache.commons.math3.stat.StatUtils;
 import java.util.stream.Stream;
+import org.apache.commons.math3.stat.StatUtils;
+
 /** Requests in order of arrival. Times are seconds. */
 public record Trace(double[] arrivals, double[] demands, String[] routes) {
 
@@ -40,7 +41,12 @@ public record Trace(double[] arrivals, double[] demands, String[] routes) {
 
     /** Starting at time 0, with arrivals this many times as fast. */
     public Trace spedUp(double factor) {
-        return new Trace(Arrays.stream(arrivals).map(time -> (time - arrivals[0]) / factor).toArray(), demands, routes);
+        return new Trace(
+                Arrays.stream(arrivals)
+                        .map(time -> (time - arrivals[0]) / factor)
+                        .toArray(),
+                demands,
+                routes);
     }
 
     public Trace atLoad(double load, double cores) {
@@ -65,8 +71,12 @@ public record Trace(double[] arrivals, double[] demands, String[] routes) {
     public Trace then(Trace next) {
         double shift = arrivals[size() - 1] + 1 / next.arrivalRate() - next.arrivals[0];
         return new Trace(
-                DoubleStream.concat(Arrays.stream(arrivals), Arrays.stream(next.arrivals).map(time -> time + shift)).toArray(),
-                DoubleStream.concat(Arrays.stream(demands), Arrays.stream(next.demands)).toArray(),
+                DoubleStream.concat(
+                                Arrays.stream(arrivals),
+                                Arrays.stream(next.arrivals).map(time -> time + shift))
+                        .toArray(),
+                DoubleStream.concat(Arrays.stream(demands), Arrays.stream(next.demands))
+                        .toArray(),
                 Stream.concat(Arrays.stream(routes), Arrays.stream(next.routes)).toArray(String[]::new));
     }
 }

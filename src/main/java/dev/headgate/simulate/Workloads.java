@@ -1,8 +1,9 @@
 package dev.headgate.simulate;
 
+import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
-import java.util.SplittableRandom;
+
 /** Seeded synthetic traffic. Gaps have a mean of about 1; {@link Trace#atLoad} sets the pace. */
 public final class Workloads {
     private static final double[] ROUTE_SHARES = {0.35, 0.25, 0.18, 0.12, 0.07, 0.03};
@@ -15,13 +16,20 @@ public final class Workloads {
     }
 
     public double[] exponential(int count, double mean) {
-        return DoubleStream.generate(() -> mean * random.nextExponential()).limit(count).toArray();
+        return DoubleStream.generate(() -> mean * random.nextExponential())
+                .limit(count)
+                .toArray();
     }
 
     /** Six routes, each rarer than the one before and twice as costly, with a log-normal spread. */
     public Trace sixRoutes(double[] gaps, double meanDemand) {
-        double unit = meanDemand / IntStream.range(0, ROUTE_SHARES.length).mapToDouble(k -> ROUTE_SHARES[k] * (1 << k)).sum();
-        String[] names = IntStream.range(0, ROUTE_SHARES.length).mapToObj(k -> "/cost-" + (1 << k)).toArray(String[]::new);
+        double unit = meanDemand
+                / IntStream.range(0, ROUTE_SHARES.length)
+                        .mapToDouble(k -> ROUTE_SHARES[k] * (1 << k))
+                        .sum();
+        String[] names = IntStream.range(0, ROUTE_SHARES.length)
+                .mapToObj(k -> "/cost-" + (1 << k))
+                .toArray(String[]::new);
         Trace trace = Trace.ofGaps(gaps, new double[gaps.length]);
         for (int i = 0; i < gaps.length; i++) {
             int route = 0;
@@ -35,7 +43,8 @@ public final class Workloads {
     }
 
     /** Poisson arrivals whose exponential demands follow a two-state chain. The route names the state. */
-    public Trace twoState(int count, double arrivalRate, double lightMean, double heavyMean, double lightShare, double switchRate) {
+    public Trace twoState(
+            int count, double arrivalRate, double lightMean, double heavyMean, double lightShare, double switchRate) {
         double[] gaps = exponential(count, 1 / arrivalRate);
         Trace trace = Trace.ofGaps(gaps, new double[count]);
         boolean light = true;

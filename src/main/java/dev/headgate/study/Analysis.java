@@ -1,22 +1,23 @@
 package dev.headgate.study;
 
-import java.util.ArrayList;
+import dev.headgate.control.Diagnosis;
+import dev.headgate.estimate.Window;
+import dev.headgate.ingest.NodeLog;
+import dev.headgate.model.correlated.SizeClasses;
 import dev.headgate.model.longrange.BurstCorrection;
+import dev.headgate.model.matrix.TrafficFit;
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.Estimates;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
-import dev.headgate.control.Diagnosis;
-import dev.headgate.wire.Estimates;
 import java.util.List;
 import java.util.Locale;
-import dev.headgate.ingest.NodeLog;
 import java.util.Optional;
-import dev.headgate.model.correlated.SizeClasses;
-import org.apache.commons.math3.stat.StatUtils;
-import java.util.stream.Stream;
 import java.util.function.ToDoubleFunction;
-import dev.headgate.simulate.Trace;
-import dev.headgate.model.matrix.TrafficFit;
-import dev.headgate.estimate.Window;
+import java.util.stream.Stream;
+import org.apache.commons.math3.stat.StatUtils;
+
 /** What one node's traffic is like, and what each model predicts for it. */
 public final class Analysis {
     private static final List<Double> USUAL_LOADS = List.of(0.5, 0.7, 0.9);
@@ -45,16 +46,27 @@ public final class Analysis {
         diagnosis = diagnose(subject);
         boolean relative = subject.demands() == NodeLog.Demands.RELATIVE;
         boolean scaled = !relative && subject.demands() != NodeLog.Demands.UNKNOWN;
-        estimates = scaled ? diagnosis.estimates(batchSize) : withoutScale(diagnosis.atLoad(loads.isEmpty() || !relative ? 0.7 : loads.get(0)), batchSize);
+        estimates = scaled
+                ? diagnosis.estimates(batchSize)
+                : withoutScale(diagnosis.atLoad(loads.isEmpty() || !relative ? 0.7 : loads.get(0)), batchSize);
         forecaster = new Forecaster(subject, diagnosis, batchSize);
-        List<Double> chosen = !loads.isEmpty() ? loads
-                : scaled && diagnosis.load() > 0 ? Stream.concat(Stream.of(diagnosis.load()), USUAL_LOADS.stream()).toList() : List.of(Double.NaN);
+        List<Double> chosen = !loads.isEmpty()
+                ? loads
+                : scaled && diagnosis.load() > 0
+                        ? Stream.concat(Stream.of(diagnosis.load()), USUAL_LOADS.stream())
+                                .toList()
+                        : List.of(Double.NaN);
         forecasts = chosen.stream().map(forecaster::at).toList();
         focus = chosen.get(chosen.size() - 1);
         Trace sample = subject.trace(RANKED_REQUESTS);
-        boolean rankable = diagnosis.usable() && focus > 0 && sample.load(1) > 0 && Double.isFinite(sample.load(1)) && subject.cores() <= MOST_RANKED_CORES;
+        boolean rankable = diagnosis.usable()
+                && focus > 0
+                && sample.load(1) > 0
+                && Double.isFinite(sample.load(1))
+                && subject.cores() <= MOST_RANKED_CORES;
         policies = rankable ? PolicyRanking.of(sample.atLoad(focus, subject.cores()), subject.cores()) : List.of();
-        sizeClasses = rankable ? Optional.of(SizeClasses.search(sample.arrivals(), sample.demands())) : Optional.empty();
+        sizeClasses =
+                rankable ? Optional.of(SizeClasses.search(sample.arrivals(), sample.demands())) : Optional.empty();
         stationary = !diagnosis.usable() || checkStationary();
         explainGaps();
     }
@@ -71,8 +83,18 @@ public final class Analysis {
     /** Where demands have no unit, the batch size is chosen for a nominal load and no load is reported. */
     private Estimates withoutScale(Diagnosis nominal, int batchSize) {
         Estimates at = (nominal.usable() ? nominal : diagnosis).estimates(batchSize);
-        return new Estimates(at.requests(), diagnosis.arrivalRate(), Double.NaN, at.cores(), Double.NaN, at.ca2(), at.cs2(),
-                at.cas2(), at.batchSize(), at.hurst(), at.regime());
+        return new Estimates(
+                at.requests(),
+                diagnosis.arrivalRate(),
+                Double.NaN,
+                at.cores(),
+                Double.NaN,
+                at.ca2(),
+                at.cs2(),
+                at.cas2(),
+                at.batchSize(),
+                at.hurst(),
+                at.regime());
     }
 
     /** Whether the work in each fifth of the time is within a quarter of the mean, or within what short bursts explain. */
@@ -85,11 +107,16 @@ public final class Analysis {
         }
         double least = StatUtils.min(work) / StatUtils.mean(work);
         double most = StatUtils.max(work) / StatUtils.mean(work);
-        double chance = Math.sqrt(diagnosis.curve().atMost(log.size() / 200).variability().combined() * PARTS / log.size());
+        double chance = Math.sqrt(
+                diagnosis.curve().atMost(log.size() / 200).variability().combined() * PARTS / log.size());
         boolean steady = Math.max(most - 1, 1 - least) < Math.max(0.25, 3 * chance);
         if (!steady) {
-            notes.add(String.format(Locale.ROOT, "Warning: the traffic is not stationary. Fifths of the file carry from %.2f to %.2f times the mean load,"
-                    + " and every model assumes a steady one; trust replay, or analyze a shorter stretch.", least, most));
+            notes.add(String.format(
+                    Locale.ROOT,
+                    "Warning: the traffic is not stationary. Fifths of the file carry from %.2f to %.2f times the mean load,"
+                            + " and every model assumes a steady one; trust replay, or analyze a shorter stretch.",
+                    least,
+                    most));
         }
         return steady;
     }
@@ -107,7 +134,8 @@ public final class Analysis {
             notes.add("The two-state model does not apply: demands do not come in runs.");
         }
         if (forecasts.stream().anyMatch(forecast -> forecast.load() >= BurstCorrection.SHAPER_RATE)) {
-            notes.add("At a load of about 1 or more there is no steady state, so only replay has a figure, and it grows with the file's length.");
+            notes.add(
+                    "At a load of about 1 or more there is no steady state, so only replay has a figure, and it grows with the file's length.");
         }
         if (subject.log().size() > Forecaster.SAMPLE) {
             notes.add("The burst and map models see the newest " + Forecaster.SAMPLE + " requests.");
@@ -116,7 +144,11 @@ public final class Analysis {
 
     /** Which model to trust on this traffic, and why. */
     String trust() {
-        ToDoubleFunction<String> error = model -> forecasts.stream().mapToDouble(each -> Math.abs(each.error(model))).filter(Double::isFinite).average().orElse(Double.POSITIVE_INFINITY);
+        ToDoubleFunction<String> error = model -> forecasts.stream()
+                .mapToDouble(each -> Math.abs(each.error(model)))
+                .filter(Double::isFinite)
+                .average()
+                .orElse(Double.POSITIVE_INFINITY);
         String best = Collections.min(Forecast.MODELS, Comparator.comparingDouble(error));
         if (Double.isInfinite(error.applyAsDouble(best))) {
             return "No model has a figure to set beside replay.";
@@ -125,11 +157,12 @@ public final class Analysis {
             case "iid", "layered" -> "correlation adds little here";
             case "correlated" -> "it measures variability on the time scale on which backlog builds";
             case "burst" -> "long bursts of arrivals cause most of the waiting";
-            case "map" -> "arrivals move between levels of rate, which it fits";
+            case "map" -> "arrivals move between levels of rate, and its mean is calibrated on these very gaps";
             default -> "demands come in runs, which it fits";
         };
         String closeness = String.format(Locale.ROOT, "%.0f%% from replay on average", 100 * error.applyAsDouble(best));
-        return error.applyAsDouble(best) > 0.3 ? "Trust replay alone: the nearest model, " + best + ", is " + closeness + "."
+        return error.applyAsDouble(best) > 0.3
+                ? "Trust replay alone: the nearest model, " + best + ", is " + closeness + "."
                 : "Trust " + best + " (" + closeness + "): " + why + ".";
     }
 }

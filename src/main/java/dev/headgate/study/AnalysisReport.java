@@ -1,16 +1,17 @@
 package dev.headgate.study;
 
-import dev.headgate.wire.DecisionWriter;
-import java.io.IOException;
-import dev.headgate.wire.Json;
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.headgate.wire.Labels;
-import java.util.List;
-import java.util.Map;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.ingest.Recording;
 import dev.headgate.model.correlated.SizeClasses;
 import dev.headgate.model.correlated.TrafficMean;
+import dev.headgate.wire.DecisionWriter;
+import dev.headgate.wire.Json;
+import dev.headgate.wire.Labels;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+
 /** The analyses of a recording's nodes, as text or JSON. */
 public record AnalysisReport(Recording recording, List<Analysis> nodes) {
 
@@ -28,7 +29,8 @@ public record AnalysisReport(Recording recording, List<Analysis> nodes) {
             for (Section section : Section.of(node)) {
                 text.append('\n').append(section.title()).append('\n');
                 section.tables().forEach(text::append);
-                section.remarks().forEach(remark -> text.append("  ").append(remark).append('\n'));
+                section.remarks()
+                        .forEach(remark -> text.append("  ").append(remark).append('\n'));
             }
         }
         return text.toString();
@@ -41,7 +43,9 @@ public record AnalysisReport(Recording recording, List<Analysis> nodes) {
             out.writeNumberField("skipped", recording.skipped());
             out.writeBooleanField("spread", recording.spreadSeconds());
             TrafficMean mean = new TrafficMean();
-            nodes.forEach(node -> mean.add(node.diagnosis.arrivalRate(), node.forecasts.get(0).correlated().value()));
+            nodes.forEach(node -> mean.add(
+                    node.diagnosis.arrivalRate(),
+                    node.forecasts.get(0).correlated().value()));
             Json.figure(out, "meanResponseOverNodes", mean.value());
             out.writeArrayFieldStart("nodes");
             for (Analysis node : nodes) {
@@ -85,7 +89,8 @@ public record AnalysisReport(Recording recording, List<Analysis> nodes) {
         out.writeEndArray();
         out.writeArrayFieldStart("notes");
         if (recording.spreadSeconds()) {
-            out.writeString("Whole-second stamps were spread within their second, which hides any burst shorter than that.");
+            out.writeString(
+                    "Whole-second stamps were spread within their second, which hides any burst shorter than that.");
         }
         for (String note : node.notes) {
             out.writeString(note);

@@ -1,20 +1,21 @@
 package dev.headgate.study;
 
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.headgate.control.Objective;
+import dev.headgate.simulate.FcfsStage;
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Durations;
+import dev.headgate.wire.Json;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.headgate.wire.BadInputException;
-import java.util.stream.Collectors;
-import dev.headgate.wire.Durations;
-import dev.headgate.simulate.FcfsStage;
-import java.io.IOException;
-import java.util.function.IntPredicate;
-import dev.headgate.wire.Json;
-import com.fasterxml.jackson.core.JsonGenerator;
 import java.util.List;
 import java.util.Locale;
-import dev.headgate.control.Objective;
+import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import dev.headgate.simulate.Trace;
+
 /**
  * What one node's traffic needs to meet an objective with nothing refused, by FCFS replay. What no amount of
  * capacity can give is NaN.
@@ -24,8 +25,17 @@ import dev.headgate.simulate.Trace;
  * @param threads for each replica
  * @param growth how many times as fast requests could come on the cores that there are; below 1 if those are too few
  */
-public record CapacityPlan(String node, int cores, double load, double idle, double achieved, double coresNeeded,
-        double replicas, int threads, double growth, List<String> notes) {
+public record CapacityPlan(
+        String node,
+        int cores,
+        double load,
+        double idle,
+        double achieved,
+        double coresNeeded,
+        double replicas,
+        int threads,
+        double growth,
+        List<String> notes) {
     private static final int REPLAYED = 500_000;
     private static final int MOST = 1 << 16;
     private static final double THREAD_HEADROOM = 1.25;
@@ -38,8 +48,19 @@ public record CapacityPlan(String node, int cores, double load, double idle, dou
         int threads = (int) Math.ceil(THREAD_HEADROOM * subject.slots());
         List<String> notes = new ArrayList<>(subject.notes());
         if (idle > objective.seconds()) {
-            notes.add("The objective of " + objective + " cannot be met even when idle (" + Durations.format(idle) + "): requests must get faster.");
-            return new CapacityPlan(subject.log().node(), cores, trace.load(cores), idle, achieved, Double.NaN, Double.NaN, threads, Double.NaN, notes);
+            notes.add("The objective of " + objective + " cannot be met even when idle (" + Durations.format(idle)
+                    + "): requests must get faster.");
+            return new CapacityPlan(
+                    subject.log().node(),
+                    cores,
+                    trace.load(cores),
+                    idle,
+                    achieved,
+                    Double.NaN,
+                    Double.NaN,
+                    threads,
+                    Double.NaN,
+                    notes);
         }
         double needed = fewest(count -> meets(trace, count, 1, objective));
         double replicas = fewest(count -> meets(trace, cores, count, objective));
@@ -51,18 +72,25 @@ public record CapacityPlan(String node, int cores, double load, double idle, dou
             low = holds ? middle : low;
             high = holds ? high : middle;
         }
-        return new CapacityPlan(subject.log().node(), cores, trace.load(cores), idle, achieved, needed, replicas, threads, low, notes);
+        return new CapacityPlan(
+                subject.log().node(), cores, trace.load(cores), idle, achieved, needed, replicas, threads, low, notes);
     }
 
     /** A short trace can pass at a load that could not last, so that is ruled out first. */
     private static boolean meets(Trace trace, int cores, int replicas, Objective objective) {
-        return trace.load((double) cores * replicas) < 1 && response(trace, cores, replicas, objective) <= objective.seconds();
+        return trace.load((double) cores * replicas) < 1
+                && response(trace, cores, replicas, objective) <= objective.seconds();
     }
 
     private static double response(Trace trace, int cores, int replicas, Objective objective) {
-        FcfsStage[] servers = Stream.generate(() -> new FcfsStage(cores)).limit(replicas).toArray(FcfsStage[]::new);
+        FcfsStage[] servers =
+                Stream.generate(() -> new FcfsStage(cores)).limit(replicas).toArray(FcfsStage[]::new);
         double[] responses = new double[trace.size()];
-        Arrays.setAll(responses, i -> servers[i % replicas].start(trace.arrivals()[i], trace.demands()[i]) - trace.arrivals()[i] + trace.demands()[i]);
+        Arrays.setAll(
+                responses,
+                i -> servers[i % replicas].start(trace.arrivals()[i], trace.demands()[i])
+                        - trace.arrivals()[i]
+                        + trace.demands()[i]);
         return objective.of(responses);
     }
 
@@ -91,7 +119,8 @@ public record CapacityPlan(String node, int cores, double load, double idle, dou
         table.add("cores needed on one server", TextTable.number(coresNeeded));
         table.add("or replicas of this size", TextTable.number(replicas));
         table.add("threads for each replica", Integer.toString(threads));
-        table.add("growth left", Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
+        table.add(
+                "growth left", Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
         return "Node " + BadInputException.quote(node) + ", for " + objective + " with nothing refused\n" + table
                 + notes.stream().map(note -> "  " + note + "\n").collect(Collectors.joining());
     }

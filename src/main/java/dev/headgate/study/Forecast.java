@@ -4,6 +4,7 @@ import dev.headgate.model.Bounded;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+
 /**
  * The mean response at one load, by replay and by each model. A figure that cannot be had is NaN.
  *

@@ -1,25 +1,26 @@
 package dev.headgate.study;
 
-import dev.headgate.model.longrange.BurstCorrection;
-import dev.headgate.model.correlated.CorrelatedQueue;
 import dev.headgate.control.Diagnosis;
-import java.util.function.DoubleUnaryOperator;
-import dev.headgate.simulate.FcfsStage;
+import dev.headgate.ingest.NodeLog;
+import dev.headgate.model.Routing;
+import dev.headgate.model.correlated.CorrelatedQueue;
+import dev.headgate.model.correlated.VariabilityCurve;
 import dev.headgate.model.layered.LayeredNetwork;
+import dev.headgate.model.longrange.BurstCorrection;
+import dev.headgate.model.longrange.QueueingNetwork;
+import dev.headgate.model.matrix.MapPhQueue;
+import dev.headgate.model.matrix.TrafficFit;
+import dev.headgate.simulate.FcfsStage;
+import dev.headgate.simulate.Trace;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import dev.headgate.model.matrix.MapPhQueue;
-import org.apache.commons.math3.util.MathArrays;
-import dev.headgate.ingest.NodeLog;
 import java.util.Optional;
-import dev.headgate.model.longrange.QueueingNetwork;
-import dev.headgate.model.Routing;
-import org.apache.commons.math3.stat.StatUtils;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
-import dev.headgate.simulate.Trace;
-import dev.headgate.model.matrix.TrafficFit;
-import dev.headgate.model.correlated.VariabilityCurve;
+import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.util.MathArrays;
 import org.ejml.data.SingularMatrixException;
+
 /** Sets the five models beside a replay of one node's traffic, at any load. */
 final class Forecaster {
     /** The models that walk the requests one by one see the newest so many. */
@@ -39,7 +40,9 @@ final class Forecaster {
         this.batchSize = batchSize;
         Trace sample = subject.trace(SAMPLE);
         gaps = sample.gaps();
-        fit = diagnosis.usable() ? attempt(() -> new TrafficFit(gaps, sample.demands(), diagnosis.curve(), STATES)) : Optional.empty();
+        fit = diagnosis.usable()
+                ? attempt(() -> new TrafficFit(gaps, sample.demands(), diagnosis.curve(), STATES))
+                : Optional.empty();
     }
 
     /** Empty for too few requests, or for traffic so degenerate that the algebra fails. */
@@ -74,11 +77,26 @@ final class Forecaster {
         models.put("iid", scaled.queue(scaled.curve().marginal()).meanResponse());
         models.put("correlated", queue.meanResponse());
         models.put("burst", onCores.applyAsDouble(burst(scaled, service, cs2) - service));
-        models.put("map", onCores.applyAsDouble(queue(load).map(MapPhQueue::meanResponse).orElse(Double.NaN) - service));
-        models.put("twoState", onCores.applyAsDouble(scaled.twoState().filter(two -> two.load() < 1).map(two -> two.mean(two.fcfsWaits())).orElse(Double.NaN)));
-        models.put("layered", onCores.applyAsDouble(new LayeredNetwork(new double[] {scaled.arrivalRate()}, Routing.tandem(1),
-                new double[] {service}, new double[] {cs2}, new int[] {1}).meanResponse() - service));
-        return new Forecast(load, replay, models, queue.meanResponse(point.degrees()), point.batchSize());
+        models.put(
+                "map",
+                onCores.applyAsDouble(queue(load).map(MapPhQueue::meanResponse).orElse(Double.NaN) - service));
+        models.put(
+                "twoState",
+                onCores.applyAsDouble(scaled.twoState()
+                        .filter(two -> two.load() < 1)
+                        .map(two -> two.mean(two.fcfsWaits()))
+                        .orElse(Double.NaN)));
+        models.put(
+                "layered",
+                onCores.applyAsDouble(new LayeredNetwork(
+                                        new double[] {scaled.arrivalRate()},
+                                        Routing.tandem(1),
+                                        new double[] {service},
+                                        new double[] {cs2},
+                                        new int[] {1})
+                                .meanResponse()
+                        - service));
+        return new Forecast(load, replay, models, queue.meanResponse(point), point.batchSize());
     }
 
     Optional<MapPhQueue> queue(double load) {
@@ -90,8 +108,11 @@ final class Forecaster {
         if (!(mean > 0)) {
             return Double.NaN;
         }
-        QueueingNetwork server = QueueingNetwork.tandem(scaled.arrivalRate(), 1, new double[] {1 / service}, new int[] {1}, new double[] {cs2});
-        return BurstCorrection.of(MathArrays.scale(1 / (mean * scaled.arrivalRate()), gaps), server).map(BurstCorrection::meanResponse).orElse(Double.NaN);
+        QueueingNetwork server = QueueingNetwork.tandem(
+                scaled.arrivalRate(), 1, new double[] {1 / service}, new int[] {1}, new double[] {cs2});
+        return BurstCorrection.of(MathArrays.scale(1 / (mean * scaled.arrivalRate()), gaps), server)
+                .map(BurstCorrection::meanResponse)
+                .orElse(Double.NaN);
     }
 
     /** FCFS on every request of the file. */

@@ -1,28 +1,38 @@
 package dev.headgate.study;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.Assets;
 import java.util.List;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** An analysis as one page that needs nothing else. */
 public final class HtmlReport {
     private HtmlReport() {}
 
     public static String of(AnalysisReport report) {
         StringBuilder page = new StringBuilder("<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">")
-                .append("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Headgate analysis</title><style>")
-                .append(Assets.styles()).append("</style></head><body><header><h1>Headgate analysis</h1></header><main><p>")
-                .append(escape(report.headline())).append("</p>\n");
+                .append(
+                        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Headgate analysis</title><style>")
+                .append(Assets.styles())
+                .append("</style></head><body><header><h1>Headgate analysis</h1></header><main><p>")
+                .append(escape(report.headline()))
+                .append("</p>\n");
         for (Analysis node : report.nodes()) {
             page.append("<div class=\"grid\">");
             Section.of(node).forEach(section -> append(page, section));
             for (Plot plot : Plot.of(node)) {
-                page.append("<section data-plot=\"").append(escape(new String(plot.json(), UTF_8))).append("\"></section>\n");
+                page.append("<section data-plot=\"")
+                        .append(escape(new String(plot.json(), UTF_8)))
+                        .append("\"></section>\n");
             }
             page.append("</div>\n");
         }
-        return page.append("</main><script>").append(Assets.charts())
-                .append("\nfor (const box of document.querySelectorAll('[data-plot]')) chart(box, JSON.parse(box.dataset.plot));")
-                .append("</script></body></html>\n").toString();
+        return page.append("</main><script>")
+                .append(Assets.charts())
+                .append(
+                        "\nfor (const box of document.querySelectorAll('[data-plot]')) chart(box, JSON.parse(box.dataset.plot));")
+                .append("</script></body></html>\n")
+                .toString();
     }
 
     private static void append(StringBuilder page, Section section) {
@@ -33,18 +43,28 @@ public final class HtmlReport {
             for (List<String> row : table.rows()) {
                 page.append("<tr>");
                 for (String cell : row) {
-                    page.append('<').append(tag).append('>').append(escape(cell)).append("</").append(tag).append('>');
+                    page.append('<')
+                            .append(tag)
+                            .append('>')
+                            .append(escape(cell))
+                            .append("</")
+                            .append(tag)
+                            .append('>');
                 }
                 page.append("</tr>\n");
                 tag = "td";
             }
             page.append("</table></div>");
         }
-        section.remarks().forEach(remark -> page.append("<p>").append(escape(remark)).append("</p>"));
+        section.remarks()
+                .forEach(remark -> page.append("<p>").append(escape(remark)).append("</p>"));
         page.append("</section>\n");
     }
 
     private static String escape(String text) {
-        return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\"", "&quot;");
+        return text.replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+                .replace("\"", "&quot;");
     }
 }

@@ -1,13 +1,14 @@
 package dev.headgate.study;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.headgate.model.Require;
 import dev.headgate.wire.BadInputException;
 import java.util.HashSet;
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
-import dev.headgate.model.Require;
 import java.util.Set;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+
 /** The parameters of one model, read by name. A field that is missing, mistyped or unknown is refused by name. */
 final class ModelSpec {
     private static final int MAX_ENTRIES = 1000;
@@ -51,11 +52,15 @@ final class ModelSpec {
     }
 
     int[] counts(String field) {
-        return elements(get(field), field).mapToInt(each -> count(each, field, 1_000_000)).toArray();
+        return elements(get(field), field)
+                .mapToInt(each -> count(each, field, 1_000_000))
+                .toArray();
     }
 
     double[][] matrix(String field) {
-        return elements(get(field), field).map(row -> numbers(row, "each row of " + field)).toArray(double[][]::new);
+        return elements(get(field), field)
+                .map(row -> numbers(row, "each row of " + field))
+                .toArray(double[][]::new);
     }
 
     List<ModelSpec> specs(String field) {
@@ -63,11 +68,15 @@ final class ModelSpec {
     }
 
     void requireAllRead() {
-        json.fieldNames().forEachRemaining(field -> Require.that(read.contains(field), BadInputException.quote(field) + " is not a field of this model"));
+        json.fieldNames()
+                .forEachRemaining(field -> Require.that(
+                        read.contains(field), BadInputException.quote(field) + " is not a field of this model"));
     }
 
     private static Stream<JsonNode> elements(JsonNode array, String field) {
-        Require.that(array.isArray() && !array.isEmpty() && array.size() <= MAX_ENTRIES, field + " must be an array of 1 to " + MAX_ENTRIES + " entries");
+        Require.that(
+                array.isArray() && !array.isEmpty() && array.size() <= MAX_ENTRIES,
+                field + " must be an array of 1 to " + MAX_ENTRIES + " entries");
         return StreamSupport.stream(array.spliterator(), false);
     }
 
@@ -82,7 +91,9 @@ final class ModelSpec {
 
     private static int count(JsonNode value, String field, int most) {
         double number = number(value, field);
-        Require.that(number >= 0 && number <= most && number == Math.rint(number), field + " must hold whole numbers from 0 to " + most);
+        Require.that(
+                number >= 0 && number <= most && number == Math.rint(number),
+                field + " must hold whole numbers from 0 to " + most);
         return (int) number;
     }
 }

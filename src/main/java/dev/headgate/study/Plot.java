@@ -1,22 +1,23 @@
 package dev.headgate.study;
 
-import java.util.Arrays;
-import dev.headgate.model.correlated.Correlogram;
-import java.util.stream.DoubleStream;
-import java.util.function.Function;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Json;
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.headgate.model.correlated.Correlogram;
+import dev.headgate.model.correlated.Variability;
+import dev.headgate.model.correlated.VariabilityCurve;
+import dev.headgate.model.matrix.MapPhQueue;
+import dev.headgate.simulate.Scheduler;
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.Json;
+import java.io.IOException;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.model.matrix.MapPhQueue;
-import dev.headgate.simulate.Scheduler;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
-import dev.headgate.simulate.Trace;
-import dev.headgate.model.correlated.Variability;
-import dev.headgate.model.correlated.VariabilityCurve;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
 /**
  * Lines over one axis, for {@code charts.js} to draw.
  *
@@ -33,16 +34,30 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
         }
         Trace sample = analysis.subject.trace(Forecaster.SAMPLE);
         double load = analysis.focus < 1 ? analysis.focus : 0.9;
-        return List.of(variability(analysis.diagnosis.curve()), correlation(sample), response(analysis), tail(analysis, sample, load));
+        return List.of(
+                variability(analysis.diagnosis.curve()),
+                correlation(sample),
+                response(analysis),
+                tail(analysis, sample, load));
     }
 
     private static Plot variability(VariabilityCurve curve) {
-        Function<ToDoubleFunction<Variability>, double[]> term = of -> curve.points().stream().map(VariabilityCurve.Point::variability).mapToDouble(of).toArray();
+        Function<ToDoubleFunction<Variability>, double[]> term = of -> curve.points().stream()
+                .map(VariabilityCurve.Point::variability)
+                .mapToDouble(of)
+                .toArray();
         Map<String, double[]> lines = new LinkedHashMap<>();
         lines.put("arrivals (ca2)", term.apply(Variability::ca2));
         lines.put("demands (cs2)", term.apply(Variability::cs2));
         lines.put("covariance (cas2)", term.apply(Variability::cas2));
-        return new Plot("Variability against batch size", "batch size", "x", curve.points().stream().mapToDouble(VariabilityCurve.Point::batchSize).toArray(), lines);
+        return new Plot(
+                "Variability against batch size",
+                "batch size",
+                "x",
+                curve.points().stream()
+                        .mapToDouble(VariabilityCurve.Point::batchSize)
+                        .toArray(),
+                lines);
     }
 
     private static Plot correlation(Trace sample) {
@@ -56,16 +71,30 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
         // A series' correlation with itself at lag 0 is 1, which would flatten the rest.
         lines.values().forEach(values -> values[0] = Double.NaN);
         lines.put("CCF", cross.values());
-        lines.put("independence band", DoubleStream.generate(cross::band).limit(count).toArray());
-        lines.put("its lower edge", DoubleStream.generate(() -> -cross.band()).limit(count).toArray());
-        return new Plot("Autocorrelation and cross-correlation", "lag", "", IntStream.range(0, count).asDoubleStream().toArray(), lines);
+        lines.put(
+                "independence band",
+                DoubleStream.generate(cross::band).limit(count).toArray());
+        lines.put(
+                "its lower edge",
+                DoubleStream.generate(() -> -cross.band()).limit(count).toArray());
+        return new Plot(
+                "Autocorrelation and cross-correlation",
+                "lag",
+                "",
+                IntStream.range(0, count).asDoubleStream().toArray(),
+                lines);
     }
 
     private static Plot response(Analysis analysis) {
-        List<Forecast> forecasts = Arrays.stream(LOADS).mapToObj(analysis.forecaster::at).toList();
+        List<Forecast> forecasts =
+                Arrays.stream(LOADS).mapToObj(analysis.forecaster::at).toList();
         Map<String, double[]> lines = new LinkedHashMap<>();
         lines.put("replay", forecasts.stream().mapToDouble(Forecast::replay).toArray());
-        Forecast.MODELS.forEach(model -> lines.put(model, forecasts.stream().mapToDouble(each -> each.models().getOrDefault(model, Double.NaN)).toArray()));
+        Forecast.MODELS.forEach(model -> lines.put(
+                model,
+                forecasts.stream()
+                        .mapToDouble(each -> each.models().getOrDefault(model, Double.NaN))
+                        .toArray()));
         return new Plot("Mean response against load (seconds)", "load", "y", LOADS, lines);
     }
 
@@ -81,15 +110,30 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
             found[i] = i - oldest;
         }
         double longest = Math.max(TAIL_POINTS, 1.5 * Arrays.stream(found).max().orElse(0));
-        double[] lengths = IntStream.range(0, TAIL_POINTS).mapToDouble(i -> Math.floor(longest * i / TAIL_POINTS)).toArray();
+        double[] lengths = IntStream.range(0, TAIL_POINTS)
+                .mapToDouble(i -> Math.floor(longest * i / TAIL_POINTS))
+                .toArray();
         Map<String, double[]> lines = new LinkedHashMap<>();
-        lines.put("replay", Arrays.stream(lengths).map(x -> (double) Arrays.stream(found).filter(n -> n > x).count() / found.length).toArray());
+        lines.put(
+                "replay",
+                Arrays.stream(lengths)
+                        .map(x ->
+                                (double) Arrays.stream(found).filter(n -> n > x).count() / found.length)
+                        .toArray());
         analysis.forecaster.queue(load).ifPresent(queue -> {
             MapPhQueue.Asymptote asymptote = queue.asymptote();
-            lines.put("map", Arrays.stream(lengths).map(x -> queue.tail((int) x)).toArray());
-            lines.put("its asymptote", Arrays.stream(lengths).map(x -> asymptote.tail((int) x)).toArray());
+            lines.put(
+                    "map", Arrays.stream(lengths).map(x -> queue.tail((int) x)).toArray());
+            lines.put(
+                    "its asymptote",
+                    Arrays.stream(lengths).map(x -> asymptote.tail((int) x)).toArray());
         });
-        return new Plot("The queue's tail at load " + TextTable.number(load), "chance of more than this many requests present", "y", lengths, lines);
+        return new Plot(
+                "The queue's tail at load " + TextTable.number(load),
+                "chance of more than this many requests present",
+                "y",
+                lengths,
+                lines);
     }
 
     byte[] json() {

@@ -1,20 +1,22 @@
 package dev.headgate.study;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.simulate.Scheduler;
+import dev.headgate.simulate.Trace;
 import java.util.Arrays;
-import java.util.stream.Collectors;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
 import java.util.HashMap;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.headgate.simulate.Scheduler;
-import org.apache.commons.math3.stat.StatUtils;
-import java.util.function.Supplier;
-import dev.headgate.simulate.Trace;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
+
 /** One scheduling policy's responses on a trace. */
 public record PolicyRanking(String policy, double meanResponse, double p99Response) {
     private static final int CLASSES = 5;
@@ -47,16 +49,22 @@ public record PolicyRanking(String policy, double meanResponse, double p99Respon
 
     /** For each request, one of five classes of equal work, by its route's mean demand. */
     public static int[] classesByRoute(Trace trace) {
-        Map<String, DoubleSummaryStatistics> routes = IntStream.range(0, trace.size()).boxed()
-                .collect(Collectors.groupingBy(i -> trace.routes()[i], TreeMap::new, Collectors.summarizingDouble(i -> trace.demands()[i])));
+        Map<String, DoubleSummaryStatistics> routes = IntStream.range(0, trace.size())
+                .boxed()
+                .collect(Collectors.groupingBy(
+                        i -> trace.routes()[i], TreeMap::new, Collectors.summarizingDouble(i -> trace.demands()[i])));
         Map<String, Integer> classes = new HashMap<>();
         double total = StatUtils.sum(trace.demands());
         double before = 0;
-        for (var route : routes.entrySet().stream().sorted(Comparator.comparingDouble(each -> each.getValue().getAverage())).toList()) {
+        for (var route : routes.entrySet().stream()
+                .sorted(Comparator.comparingDouble(each -> each.getValue().getAverage()))
+                .toList()) {
             double work = route.getValue().getSum();
             classes.put(route.getKey(), Math.min(CLASSES - 1, (int) (CLASSES * (before + work / 2) / total)));
             before += work;
         }
-        return Arrays.stream(trace.routes()).mapToInt(route -> requireNonNull(classes.get(route))).toArray();
+        return Arrays.stream(trace.routes())
+                .mapToInt(route -> requireNonNull(classes.get(route)))
+                .toArray();
     }
 }

@@ -1,14 +1,15 @@
 package dev.headgate.study;
 
-import java.util.ArrayList;
+import dev.headgate.ingest.NodeLog;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Durations;
 import dev.headgate.wire.Estimates;
 import dev.headgate.wire.Interval;
 import dev.headgate.wire.Labels;
+import java.util.ArrayList;
 import java.util.List;
-import dev.headgate.ingest.NodeLog;
 import java.util.stream.Stream;
+
 /** A part of a report, which reads the same as text and as HTML. */
 record Section(String title, List<TextTable> tables, List<String> remarks) {
 
@@ -16,11 +17,17 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         List<Section> sections = new ArrayList<>(List.of(traffic(analysis), forecasts(analysis)));
         if (!analysis.policies.isEmpty()) {
             TextTable table = new TextTable("policy", "mean", "p99");
-            analysis.policies.forEach(each -> table.add(each.policy(), Durations.format(each.meanResponse()), Durations.format(each.p99Response())));
-            sections.add(new Section("Scheduling policies at load " + TextTable.number(analysis.focus) + ", by replay", List.of(table), List.of()));
+            analysis.policies.forEach(each -> table.add(
+                    each.policy(), Durations.format(each.meanResponse()), Durations.format(each.p99Response())));
+            sections.add(new Section(
+                    "Scheduling policies at load " + TextTable.number(analysis.focus) + ", by replay",
+                    List.of(table),
+                    List.of()));
         }
         sections.add(new Section("Notes", List.of(), analysis.notes));
-        return sections.stream().filter(section -> !section.tables.isEmpty() || !section.remarks.isEmpty()).toList();
+        return sections.stream()
+                .filter(section -> !section.tables.isEmpty() || !section.remarks.isEmpty())
+                .toList();
     }
 
     private static Section traffic(Analysis analysis) {
@@ -30,26 +37,40 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         table.add("arrival rate", TextTable.number(estimates.arrivalRate()) + "/s", "");
         table.add("mean demand", Durations.format(estimates.meanDemand()), "");
         table.add("mean run", Durations.format(log.meanRun()), "");
-        table.add("load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores"), TextTable.number(estimates.load()), "");
+        table.add(
+                "load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores"),
+                TextTable.number(estimates.load()),
+                "");
         add(table, "arrival variability (ca2)", estimates.ca2());
         add(table, "demand variability (cs2)", estimates.cs2());
         add(table, "their covariance (cas2)", estimates.cas2());
         table.add("at batch size", Integer.toString(estimates.batchSize()), "");
         add(table, "Hurst parameter", estimates.hurst());
         table.add("regime", Labels.of(estimates.regime()), "");
-        return new Section("Node " + BadInputException.quote(log.node()) + ": " + log.size() + " requests, " + log.refused() + " refused", List.of(table), List.of());
+        return new Section(
+                "Node " + BadInputException.quote(log.node()) + ": " + log.size() + " requests, " + log.refused()
+                        + " refused",
+                List.of(table),
+                List.of());
     }
 
     private static void add(TextTable table, String name, Interval interval) {
-        table.add(name, TextTable.number(interval.value()),
-                Double.isNaN(interval.value()) ? "" : TextTable.number(interval.low()) + " to " + TextTable.number(interval.high()));
+        table.add(
+                name,
+                TextTable.number(interval.value()),
+                Double.isNaN(interval.value())
+                        ? ""
+                        : TextTable.number(interval.low()) + " to " + TextTable.number(interval.high()));
     }
 
     private static Section forecasts(Analysis analysis) {
-        TextTable table = new TextTable(Stream.concat(Stream.of("load", "replay"), Forecast.MODELS.stream()).toArray(String[]::new));
+        TextTable table = new TextTable(Stream.concat(Stream.of("load", "replay"), Forecast.MODELS.stream())
+                .toArray(String[]::new));
         for (Forecast forecast : analysis.forecasts) {
-            Stream<String> figures = Stream.concat(Stream.of(forecast.replay()), forecast.models().values().stream()).map(Durations::format);
-            table.add(Stream.concat(Stream.of(TextTable.number(forecast.load())), figures).toArray(String[]::new));
+            Stream<String> figures = Stream.concat(Stream.of(forecast.replay()), forecast.models().values().stream())
+                    .map(Durations::format);
+            table.add(Stream.concat(Stream.of(TextTable.number(forecast.load())), figures)
+                    .toArray(String[]::new));
         }
         return new Section("Mean response, first come first served", List.of(table), List.of(analysis.trust()));
     }

@@ -1,38 +1,41 @@
 package dev.headgate.study;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.headgate.wire.BadInputException;
-import dev.headgate.model.correlated.CorrelatedQueue;
-import java.io.IOException;
-import dev.headgate.wire.Json;
 import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import dev.headgate.model.layered.LayeredNetwork;
-import java.util.List;
-import dev.headgate.model.matrix.MapPhQueue;
-import dev.headgate.model.matrix.MarkovArrivals;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.headgate.model.matrix.PhaseType;
-import dev.headgate.model.correlated.PriorityClasses;
-import dev.headgate.model.longrange.QueueingNetwork;
-import dev.headgate.model.Require;
-import dev.headgate.model.Routing;
-import dev.headgate.model.twostate.SlowSwitching;
-import org.apache.commons.math3.stat.StatUtils;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
-import dev.headgate.model.twostate.TwoStateQueue;
-import java.io.UncheckedIOException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.headgate.model.Require;
+import dev.headgate.model.Routing;
+import dev.headgate.model.correlated.CorrelatedQueue;
+import dev.headgate.model.correlated.PriorityClasses;
 import dev.headgate.model.correlated.Variability;
+import dev.headgate.model.layered.LayeredNetwork;
+import dev.headgate.model.longrange.QueueingNetwork;
+import dev.headgate.model.matrix.MapPhQueue;
+import dev.headgate.model.matrix.MarkovArrivals;
+import dev.headgate.model.matrix.PhaseType;
+import dev.headgate.model.twostate.SlowSwitching;
+import dev.headgate.model.twostate.TwoStateQueue;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.apache.commons.math3.stat.StatUtils;
 import org.ejml.data.SingularMatrixException;
+
 /** Answers the specs of {@code headgate solve}. */
 public final class Solver {
     private static final int MAX_PHASES = 1000;
     private static final ObjectMapper MAPPER = new ObjectMapper(JsonFactory.builder()
-            .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(Json.MAX_NESTING).build())
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxNestingDepth(Json.MAX_NESTING)
+                    .build())
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
             .build());
 
@@ -50,7 +53,8 @@ public final class Solver {
             values = MAPPER.readValues(parser, JsonNode.class).readAll();
         } catch (JsonProcessingException e) {
             String line = e.getLocation() == null ? "" : ":" + e.getLocation().getLineNr();
-            throw new BadInputException(name + line + ": malformed JSON, a repeated field, or nesting beyond " + Json.MAX_NESTING + " levels");
+            throw new BadInputException(name + line + ": malformed JSON, a repeated field, or nesting beyond "
+                    + Json.MAX_NESTING + " levels");
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -90,20 +94,24 @@ public final class Solver {
             case "layered" -> layered();
             case "network" -> network();
             case "two-state" -> twoState();
-            default -> throw new IllegalArgumentException(
-                    "model is " + BadInputException.quote(model) + ", not one of correlated, priority, map-ph, layered, network, two-state");
+            default ->
+                throw new IllegalArgumentException("model is " + BadInputException.quote(model)
+                        + ", not one of correlated, priority, map-ph, layered, network, two-state");
         }
     }
 
     private static CorrelatedQueue queue(ModelSpec spec, double cores) {
-        CorrelatedQueue queue = new CorrelatedQueue(spec.number("arrivalRate"), spec.number("meanDemand"), cores,
+        CorrelatedQueue queue = new CorrelatedQueue(
+                spec.number("arrivalRate"),
+                spec.number("meanDemand"),
+                cores,
                 new Variability(spec.number("ca2"), spec.number("cs2"), spec.number("cas2", 0)));
         spec.requireAllRead();
         return queue;
     }
 
     private void correlated() {
-        
+
         CorrelatedQueue queue = queue(spec, spec.number("cores", 1));
         putLoad(queue.load(), "arrivalRate and meanDemand");
         answer.put("meanWait", queue.meanWait()).put("meanResponse", queue.meanResponse());
@@ -111,7 +119,8 @@ public final class Solver {
     }
 
     private void priority() {
-        PriorityClasses classes = new PriorityClasses(spec.specs("classes").stream().map(each -> queue(each, 1)).toList());
+        PriorityClasses classes = new PriorityClasses(
+                spec.specs("classes").stream().map(each -> queue(each, 1)).toList());
         putLoad(classes.load(), "the arrivalRate and meanDemand of classes");
         put("classResponses", classes.publishedResponses());
         answer.put("meanResponse", classes.mean(classes.publishedResponses()));
@@ -127,8 +136,12 @@ public final class Solver {
         MarkovArrivals arrivals = MarkovArrivals.of(d0, spec.matrix("d1"));
         MapPhQueue queue = new MapPhQueue(arrivals, demand);
         MapPhQueue.Asymptote asymptote = queue.asymptote();
-        answer.put("load", queue.load()).put("arrivalRate", arrivals.rate()).put("stabilityLimit", MapPhQueue.stabilityLimit(demand))
-                .put("meanInSystem", queue.meanInSystem()).put("meanResponse", queue.meanResponse()).put("caudal", asymptote.caudal());
+        answer.put("load", queue.load())
+                .put("arrivalRate", arrivals.rate())
+                .put("stabilityLimit", MapPhQueue.stabilityLimit(demand))
+                .put("meanInSystem", queue.meanInSystem())
+                .put("meanResponse", queue.meanResponse())
+                .put("caudal", asymptote.caudal());
         if (spec.has("tailAt")) {
             int length = spec.count("tailAt", 1_000_000);
             answer.put("tail", queue.tail(length)).put("tailAsymptote", asymptote.tail(length));
@@ -136,11 +149,17 @@ public final class Solver {
     }
 
     private void layered() {
-        LayeredNetwork network = new LayeredNetwork(spec.numbers("arrivalRates"), new Routing(spec.matrix("routing")),
-                spec.numbers("meanDemands"), spec.numbers("cs2"), spec.counts("threads"));
+        LayeredNetwork network = new LayeredNetwork(
+                spec.numbers("arrivalRates"),
+                new Routing(spec.matrix("routing")),
+                spec.numbers("meanDemands"),
+                spec.numbers("cs2"),
+                spec.counts("threads"));
         putLoad(network.load(), "arrivalRates and meanDemands");
         put("poolLoads", network.poolLoads());
-        answer.put("bottleneck", network.bottleneck()).put("delayProbability", network.delayProbability()).put("meanResponse", network.meanResponse());
+        answer.put("bottleneck", network.bottleneck())
+                .put("delayProbability", network.delayProbability())
+                .put("meanResponse", network.meanResponse());
         if (spec.has("work")) {
             Require.nonNegative("work", spec.number("work"));
             put("occupancy", network.lift(spec.number("work")));
@@ -154,27 +173,44 @@ public final class Solver {
     }
 
     private void network() {
-        QueueingNetwork network = new QueueingNetwork(spec.number("arrivalRate"), spec.number("ca2"), spec.numbers("entry"),
-                new Routing(spec.matrix("routing")), spec.numbers("serviceRates"), spec.counts("servers"), spec.numbers("cs2"));
+        QueueingNetwork network = new QueueingNetwork(
+                spec.number("arrivalRate"),
+                spec.number("ca2"),
+                spec.numbers("entry"),
+                new Routing(spec.matrix("routing")),
+                spec.numbers("serviceRates"),
+                spec.counts("servers"),
+                spec.numbers("cs2"));
         putLoad(StatUtils.max(network.loads()), "arrivalRate and serviceRates");
         put("loads", network.loads());
         put("waiting", network.waiting());
-        answer.put("meanWaiting", network.meanWaiting()).put("meanInSystem", network.meanInSystem())
+        answer.put("meanWaiting", network.meanWaiting())
+                .put("meanInSystem", network.meanInSystem())
                 .put("meanResponse", network.meanInSystem() / network.arrivalRate());
     }
 
     private void twoState() {
-        TwoStateQueue queue = new TwoStateQueue(spec.number("arrivalRate"), spec.number("lightRate"), spec.number("heavyRate"),
-                spec.number("lightShare"), spec.number("switchRate"));
+        TwoStateQueue queue = new TwoStateQueue(
+                spec.number("arrivalRate"),
+                spec.number("lightRate"),
+                spec.number("heavyRate"),
+                spec.number("lightShare"),
+                spec.number("switchRate"));
         putLoad(queue.load(), "arrivalRate, lightRate and heavyRate");
-        answer.put("heavyLoad", queue.heavyLoad()).put("discipline", queue.transientOverload() ? "lifo" : "fifo")
-                .put("fcfsLightWait", queue.fcfsWaits().light()).put("fcfsHeavyWait", queue.fcfsWaits().heavy());
+        answer.put("heavyLoad", queue.heavyLoad())
+                .put("discipline", queue.transientOverload() ? "lifo" : "fifo")
+                .put("fcfsLightWait", queue.fcfsWaits().light())
+                .put("fcfsHeavyWait", queue.fcfsWaits().heavy());
         if (queue.heavyLoad() > 1) {
             SlowSwitching limits = new SlowSwitching(queue);
-            answer.put("fcfsLightWaitLimit", limits.fcfsWaits().light()).put("fcfsHeavyWaitLimit", limits.fcfsWaits().heavy())
-                    .put("lcfsHeavyWaitLimit", limits.lcfsHeavyWait()).put("lcfsLightResponseLimit", limits.lcfsLightResponse())
-                    .put("preemptiveLcfsLightResponseLimit", limits.preemptiveLcfsLightResponse()).put("optLightResponseLimit", limits.optLightResponse())
-                    .put("lasLightResponseLimit", limits.lasResponses().light()).put("lasHeavyResponseLimit", limits.lasResponses().heavy());
+            answer.put("fcfsLightWaitLimit", limits.fcfsWaits().light())
+                    .put("fcfsHeavyWaitLimit", limits.fcfsWaits().heavy())
+                    .put("lcfsHeavyWaitLimit", limits.lcfsHeavyWait())
+                    .put("lcfsLightResponseLimit", limits.lcfsLightResponse())
+                    .put("preemptiveLcfsLightResponseLimit", limits.preemptiveLcfsLightResponse())
+                    .put("optLightResponseLimit", limits.optLightResponse())
+                    .put("lasLightResponseLimit", limits.lasResponses().light())
+                    .put("lasHeavyResponseLimit", limits.lasResponses().heavy());
         }
     }
 

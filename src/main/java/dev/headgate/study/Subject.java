@@ -1,19 +1,20 @@
 package dev.headgate.study;
 
-import java.util.ArrayList;
-import dev.headgate.wire.BadInputException;
-import dev.headgate.ingest.ByteCost;
 import dev.headgate.estimate.Capacity;
-import java.util.Comparator;
-import dev.headgate.wire.Heartbeat;
-import java.util.stream.IntStream;
-import java.util.List;
 import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.ingest.ByteCost;
 import dev.headgate.ingest.NodeLog;
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Heartbeat;
+import dev.headgate.wire.RequestEvent;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import dev.headgate.wire.RequestEvent;
-import dev.headgate.simulate.Trace;
+import java.util.stream.IntStream;
+
 /**
  * One node's recorded traffic, with a demand for every request and the cores to study it on.
  *
@@ -35,8 +36,13 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
             slots = capacity.slots();
             knee = unseen ? Double.POSITIVE_INFINITY : slots;
             if (givenCores.isEmpty()) {
-                notes.add(unseen ? "No slowdown was seen with up to " + cores + " running at once, so that is taken as the cores and the load is an upper bound; pass --cores."
-                        : "Requests slow each other beyond about " + Math.round(slots) + " at once, which gives " + cores + " cores; pass --cores if you know better.");
+                notes.add(
+                        unseen
+                                ? "No slowdown was seen with up to " + cores
+                                        + " running at once, so that is taken as the cores and the load is an upper bound; pass --cores."
+                                : "Requests slow each other beyond about " + Math.round(slots)
+                                        + " at once, which gives " + cores
+                                        + " cores; pass --cores if you know better.");
             }
         } else if (givenCores.isEmpty()) {
             notes.add("With no run times to learn from, one core is assumed; pass --cores.");
@@ -46,7 +52,9 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
             case MEASURED -> {}
             case RECOVERED -> notes.add("Demands are recovered from run times and their overlap.");
             case FROM_BYTES -> notes.add("Demands are a linear function of response size.");
-            case RELATIVE -> notes.add("There are no durations. With --load, demand is taken as proportional to 5,000 + bytes and times are only relative to each other; --byte-cost gives them a scale.");
+            case RELATIVE ->
+                notes.add(
+                        "There are no durations. With --load, demand is taken as proportional to 5,000 + bytes and times are only relative to each other; --byte-cost gives them a scale.");
             case UNKNOWN -> notes.add("There are no durations or sizes, so only arrivals can be described.");
         }
         return new Subject(log, cores, slots, demands, notes);
@@ -55,9 +63,15 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
     /** Plays the start of the log through the agent's own estimator. */
     private static Capacity learn(NodeLog log, double cores) {
         NodeEstimator estimator = new NodeEstimator(cores, 0, Double.POSITIVE_INFINITY);
-        List<RequestEvent> events = IntStream.range(0, Math.min(log.size(), LEARNED_FROM)).mapToObj(log::event)
-                .sorted(Comparator.comparingDouble(RequestEvent::end)).toList();
-        double[] starts = events.stream().filter(event -> event.hasRun()).mapToDouble(RequestEvent::start).sorted().toArray();
+        List<RequestEvent> events = IntStream.range(0, Math.min(log.size(), LEARNED_FROM))
+                .mapToObj(log::event)
+                .sorted(Comparator.comparingDouble(RequestEvent::end))
+                .toList();
+        double[] starts = events.stream()
+                .filter(event -> event.hasRun())
+                .mapToDouble(RequestEvent::start)
+                .sorted()
+                .toArray();
         int started = 0;
         int ended = 0;
         double second = Math.floor(events.get(0).end());
@@ -91,10 +105,12 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
     public Trace timedTrace(int most) {
         Trace trace = trace(most);
         if (demands == NodeLog.Demands.RELATIVE || !(trace.meanDemand() > 0)) {
-            throw new BadInputException("node " + BadInputException.quote(log.node()) + " has no durations to set against an objective; pass --byte-cost, such as 2ms+50us/kB");
+            throw new BadInputException("node " + BadInputException.quote(log.node())
+                    + " has no durations to set against an objective; pass --byte-cost, such as 2ms+50us/kB");
         }
         if (!Double.isFinite(trace.arrivalRate())) {
-            throw new BadInputException("node " + BadInputException.quote(log.node()) + " needs at least two requests at different times");
+            throw new BadInputException(
+                    "node " + BadInputException.quote(log.node()) + " needs at least two requests at different times");
         }
         return trace.spedUp(1);
     }

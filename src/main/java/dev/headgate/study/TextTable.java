@@ -1,11 +1,12 @@
 package dev.headgate.study;
 
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;
-import java.math.MathContext;
+
 /** Rows of text in aligned columns: the first to the left, the others to the right. */
 public final class TextTable {
     private final List<List<String>> rows = new ArrayList<>();
@@ -28,13 +29,16 @@ public final class TextTable {
 
     /** To three significant digits. */
     public static String number(double value) {
-        return Double.isFinite(value) ? new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString() : "-";
+        return Double.isFinite(value)
+                ? new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString()
+                : "-";
     }
 
     @Override
     public String toString() {
         int[] widths = new int[rows.get(0).size()];
-        rows.forEach(row -> Arrays.setAll(widths, i -> Math.max(widths[i], row.get(i).length())));
+        rows.forEach(row ->
+                Arrays.setAll(widths, i -> Math.max(widths[i], row.get(i).length())));
         StringBuilder text = new StringBuilder();
         for (List<String> row : rows) {
             for (int i = 0; i < widths.length; i++) {

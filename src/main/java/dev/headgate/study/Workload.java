@@ -3,6 +3,7 @@ package dev.headgate.study;
 import dev.headgate.model.longrange.FractionalNoise;
 import dev.headgate.simulate.Trace;
 import dev.headgate.simulate.Workloads;
+
 /** The synthetic traffic of {@code generate} and of the comparison suite. */
 public enum Workload {
     /** Poisson arrivals on six routes. */

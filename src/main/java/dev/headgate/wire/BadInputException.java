@@ -1,6 +1,7 @@
 package dev.headgate.wire;
 
 import static java.util.Objects.requireNonNull;
+
 /** Input that cannot be used. The message gives the cause; whoever knows the place adds it with {@link #at}. */
 public final class BadInputException extends RuntimeException {
     private static final long serialVersionUID = 1;

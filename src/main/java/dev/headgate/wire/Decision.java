@@ -6,8 +6,16 @@ package dev.headgate.wire;
  * @param time epoch seconds
  * @param ttl seconds for which the limits hold
  */
-public record Decision(String node, double time, double ttl, State state, boolean enforce, Limits limits,
-        Estimates estimates, Prediction prediction, String reason) {
+public record Decision(
+        String node,
+        double time,
+        double ttl,
+        State state,
+        boolean enforce,
+        Limits limits,
+        Estimates estimates,
+        Prediction prediction,
+        String reason) {
 
     public static final int VERSION = 1;
 

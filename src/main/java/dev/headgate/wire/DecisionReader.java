@@ -1,13 +1,14 @@
 package dev.headgate.wire;
 
-import java.util.HashSet;
-import java.io.IOException;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import java.io.IOException;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+
 /** Reads what a server needs of a decision. Estimates and predictions are for people, and come back unknown. */
 public final class DecisionReader {
     /** The longest decision, in bytes: Kafka's default limit on a record. */

@@ -1,9 +1,10 @@
 package dev.headgate.wire;
 
-import java.io.IOException;
 import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.IOException;
 import java.util.Map;
 import java.util.TreeSet;
+
 /** Writes decisions as JSON. */
 public final class DecisionWriter {
     public static final String TOPIC = "headgate.decisions";

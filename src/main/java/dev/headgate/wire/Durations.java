@@ -1,13 +1,15 @@
 package dev.headgate.wire;
 
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.util.Locale;
 import java.util.regex.Matcher;
-import java.math.MathContext;
 import java.util.regex.Pattern;
+
 /** Durations as people write them: {@code 250ms}, {@code 1.5s}, {@code 10m}. */
 public final class Durations {
-    private static final Pattern FORM = Pattern.compile("(\\d{1,12}(?:\\.\\d{1,12})?|\\.\\d{1,12})\\s*(ns|us|µs|ms|s|m|h)");
+    private static final Pattern FORM =
+            Pattern.compile("(\\d{1,12}(?:\\.\\d{1,12})?|\\.\\d{1,12})\\s*(ns|us|µs|ms|s|m|h)");
 
     private Durations() {}
 
@@ -15,7 +17,8 @@ public final class Durations {
     public static double parse(String text) {
         Matcher matcher = FORM.matcher(text.strip().toLowerCase(Locale.ROOT));
         if (!matcher.matches()) {
-            throw new BadInputException(BadInputException.quote(text) + " is not a duration; write it like 250ms or 1s");
+            throw new BadInputException(
+                    BadInputException.quote(text) + " is not a duration; write it like 250ms or 1s");
         }
         return Double.parseDouble(matcher.group(1)) * unit(matcher.group(2));
     }

@@ -1,13 +1,14 @@
 package dev.headgate.wire;
 
-import java.time.format.DateTimeParseException;
-import java.io.IOException;
-import java.time.Instant;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
-import java.util.List;
+import java.io.IOException;
+import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
+import java.util.List;
+
 /** Events as JSON, one object a record or line. */
 public final class EventJson {
     public static final String TOPIC = "headgate.events";
@@ -75,7 +76,8 @@ public final class EventJson {
             Instant instant = OffsetDateTime.parse(in.getText()).toInstant();
             return instant.getEpochSecond() + instant.getNano() / 1e9;
         } catch (DateTimeParseException e) {
-            throw new BadInputException(field + " is " + BadInputException.quote(in.getText()) + ", not epoch seconds or ISO 8601 with a zone");
+            throw new BadInputException(field + " is " + BadInputException.quote(in.getText())
+                    + ", not epoch seconds or ISO 8601 with a zone");
         }
     }
 

@@ -1,22 +1,22 @@
 package dev.headgate.wire;
 
-import java.util.ArrayList;
-import java.math.BigDecimal;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
-import java.util.List;
-import java.math.MathContext;
-import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.core.StreamReadConstraints;
-import java.io.UncheckedIOException;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.StreamWriteFeature;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Reading and writing of JSON values within stated limits, with errors that name the field. */
 public final class Json {
@@ -25,7 +25,8 @@ public final class Json {
     private static final MathContext SIX_DIGITS = new MathContext(6);
 
     private static final JsonFactory FACTORY = JsonFactory.builder()
-            .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
+            .streamReadConstraints(
+                    StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
             .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
             .disable(JsonFactory.Feature.CHARSET_DETECTION)
             .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
@@ -55,10 +56,14 @@ public final class Json {
             }
             return value;
         } catch (StreamConstraintsException e) {
-            throw new BadInputException("JSON nested deeper than " + MAX_NESTING + " levels, or with an overlong token");
+            throw new BadInputException(
+                    "JSON nested deeper than " + MAX_NESTING + " levels, or with an overlong token");
         } catch (JsonProcessingException e) {
             // Jackson's own message quotes the input, which may hold a client's address or a secret.
-            throw new BadInputException("malformed JSON" + (e.getLocation() == null ? "" : " at column " + e.getLocation().getColumnNr()));
+            throw new BadInputException("malformed JSON"
+                    + (e.getLocation() == null
+                            ? ""
+                            : " at column " + e.getLocation().getColumnNr()));
         } catch (IOException e) {
             throw new BadInputException("not UTF-8 JSON");
         }

@@ -1,8 +1,9 @@
 package dev.headgate.wire;
 
 import java.util.Arrays;
-import java.util.stream.Collectors;
 import java.util.Locale;
+import java.util.stream.Collectors;
+
 /** Enum constants as they are written outside the program: {@code LONG_RANGE} is {@code long-range}. */
 public final class Labels {
     private Labels() {}

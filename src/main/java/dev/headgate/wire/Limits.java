@@ -3,14 +3,21 @@ package dev.headgate.wire;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+
 /**
  * The part of a decision that a server enforces.
  *
  * @param classes in priority order
  * @param exempt routes that pass the gate without taking a slot
  */
-public record Limits(int concurrency, Discipline discipline, List<ClassLimit> classes, Map<String, Integer> routes,
-        int defaultClass, Set<String> exempt, Map<String, Integer> pools) {
+public record Limits(
+        int concurrency,
+        Discipline discipline,
+        List<ClassLimit> classes,
+        Map<String, Integer> routes,
+        int defaultClass,
+        Set<String> exempt,
+        Map<String, Integer> pools) {
 
     public static final int MAX_CLASSES = 64;
 

@@ -11,9 +11,15 @@ package dev.headgate.wire;
  * @param tailProbability the fitted MAP/PH/1 queue's chance of a backlog that takes longer than the objective
  * @param effectiveLoad that queue's caudal characteristic: the load at which M/M/1 would have as long a tail
  */
-public record Prediction(double meanResponse, double p99Response, double missed, double refused, double closedForm,
-        double tailProbability, double effectiveLoad) {
+public record Prediction(
+        double meanResponse,
+        double p99Response,
+        double missed,
+        double refused,
+        double closedForm,
+        double tailProbability,
+        double effectiveLoad) {
 
     public static final Prediction UNKNOWN =
-            new Prediction(Double.NaN,Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN);
+            new Prediction(Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN, Double.NaN);
 }

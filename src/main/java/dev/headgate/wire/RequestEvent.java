@@ -1,6 +1,7 @@
 package dev.headgate.wire;
 
 import java.util.List;
+
 /**
  * One request, reported when it has ended. Times are seconds.
  *
@@ -9,8 +10,17 @@ import java.util.List;
  * @param demand time that it would take of one core, alone, or NaN if unknown
  * @param bytes size of the response, or -1 if unknown
  */
-public record RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run,
-        double demand, long bytes, List<Stage> stages) implements Event {
+public record RequestEvent(
+        String node,
+        double arrival,
+        String route,
+        Outcome outcome,
+        double waited,
+        double run,
+        double demand,
+        long bytes,
+        List<Stage> stages)
+        implements Event {
 
     public static final String DEFAULT_ROUTE = "*";
 
@@ -27,7 +37,8 @@ public record RequestEvent(String node, double arrival, String route, Outcome ou
     }
 
     /** A request with no size and no stages. */
-    public RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run, double demand) {
+    public RequestEvent(
+            String node, double arrival, String route, Outcome outcome, double waited, double run, double demand) {
         this(node, arrival, route, outcome, waited, run, demand, -1, List.of());
     }
 

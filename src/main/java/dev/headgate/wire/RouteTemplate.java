@@ -3,6 +3,7 @@ package dev.headgate.wire;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+
 /** Turns a request's method and path into a route, so that ids do not multiply routes and no query string gets in. */
 public final class RouteTemplate {
     /** Stands for one path segment, or a part of one. */
@@ -13,7 +14,8 @@ public final class RouteTemplate {
 
     private static final int MAX_SEGMENTS = 12;
     private static final int MAX_SEGMENT = 36;
-    private static final Set<String> METHODS = Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "CONNECT", "TRACE");
+    private static final Set<String> METHODS =
+            Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "CONNECT", "TRACE");
 
     private final List<String[]> patterns;
 
@@ -21,7 +23,8 @@ public final class RouteTemplate {
     public RouteTemplate(List<String> patterns) {
         for (String pattern : patterns) {
             if (!pattern.startsWith("/") || pattern.length() > Ranges.MAX_NAME - 16) {
-                throw new BadInputException("the route pattern " + BadInputException.quote(pattern) + " must be a short path that starts with /");
+                throw new BadInputException("the route pattern " + BadInputException.quote(pattern)
+                        + " must be a short path that starts with /");
             }
         }
         this.patterns = patterns.stream().map(pattern -> pattern.split("/", -1)).toList();
@@ -30,7 +33,8 @@ public final class RouteTemplate {
     /** {@code method} may be empty, and {@code target} a whole URL. */
     public String route(String method, String target) {
         String[] segments = pathOf(target).split("/", MAX_SEGMENTS + 2);
-        StringBuilder route = new StringBuilder(method.isEmpty() ? "" : METHODS.contains(method) ? method + " " : "OTHER ");
+        StringBuilder route =
+                new StringBuilder(method.isEmpty() ? "" : METHODS.contains(method) ? method + " " : "OTHER ");
         for (String[] pattern : patterns) {
             if (matches(pattern, segments)) {
                 return route.append(String.join("/", pattern)).toString();
@@ -57,7 +61,8 @@ public final class RouteTemplate {
             if (pattern[i].equals(REST)) {
                 return true;
             }
-            if (i == segments.length || !(pattern[i].startsWith("{") || pattern[i].equals("*") || pattern[i].equals(segments[i]))) {
+            if (i == segments.length
+                    || !(pattern[i].startsWith("{") || pattern[i].equals("*") || pattern[i].equals(segments[i]))) {
                 return false;
             }
         }
@@ -81,7 +86,9 @@ public final class RouteTemplate {
                 others++;
             }
         }
-        if (segment.length() > MAX_SEGMENT || segment.contains("%40") || segment.toUpperCase(Locale.ROOT).contains("%3F")
+        if (segment.length() > MAX_SEGMENT
+                || segment.contains("%40")
+                || segment.toUpperCase(Locale.ROOT).contains("%3F")
                 || (digits > 0 && others == 0 && (hexLetters == 0 || segment.length() >= 8))) {
             return ID;
         }

@@ -3,6 +3,7 @@ package dev.headgate.wire;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+
 /** Background threads that never keep a process alive. */
 public final class Threads {
     private static final long PATIENCE_SECONDS = 5;

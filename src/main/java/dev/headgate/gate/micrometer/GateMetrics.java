@@ -1,14 +1,15 @@
 package dev.headgate.gate.micrometer;
 
-import io.micrometer.core.instrument.FunctionCounter;
 import dev.headgate.gate.Gate;
-import io.micrometer.core.instrument.Gauge;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Labels;
-import io.micrometer.core.instrument.binder.MeterBinder;
-import io.micrometer.core.instrument.MeterRegistry;
 import dev.headgate.gate.RefusedException;
+import dev.headgate.wire.Labels;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+
 /** Publishes a gate's state: {@code new GateMetrics(gate).bindTo(registry)}. */
 public final class GateMetrics implements MeterBinder {
     /** The agent makes at most eight classes by cost, and two for pinned routes. */
@@ -22,23 +23,41 @@ public final class GateMetrics implements MeterBinder {
 
     @Override
     public void bindTo(MeterRegistry registry) {
-        Gauge.builder("headgate.gate.running", gate, Gate::running).description("Requests in service").register(registry);
-        Gauge.builder("headgate.gate.waiting", gate, Gate::waiting).description("Requests queued").register(registry);
-        Gauge.builder("headgate.gate.concurrency", gate, Gate::concurrency).description("The limit in force").register(registry);
+        Gauge.builder("headgate.gate.running", gate, Gate::running)
+                .description("Requests in service")
+                .register(registry);
+        Gauge.builder("headgate.gate.waiting", gate, Gate::waiting)
+                .description("Requests queued")
+                .register(registry);
+        Gauge.builder("headgate.gate.concurrency", gate, Gate::concurrency)
+                .description("The limit in force")
+                .register(registry);
         for (Gate.Mode mode : Gate.Mode.values()) {
             Gauge.builder("headgate.gate.mode", gate, each -> each.mode() == mode ? 1 : 0)
-                    .description("1 for the mode that the gate is in").tag("mode", Labels.of(mode)).register(registry);
+                    .description("1 for the mode that the gate is in")
+                    .tag("mode", Labels.of(mode))
+                    .register(registry);
         }
         for (RefusedException.Cause cause : RefusedException.Cause.values()) {
-            IntStream.range(0, CLASSES).forEach(k -> FunctionCounter.builder("headgate.gate.refused", gate, each -> (double) each.refused(cause, k))
-                    .description("Requests refused").tags("reason", Labels.of(cause), "class", Integer.toString(k)).register(registry));
+            IntStream.range(0, CLASSES)
+                    .forEach(k -> FunctionCounter.builder(
+                                    "headgate.gate.refused", gate, each -> (double) each.refused(cause, k))
+                            .description("Requests refused")
+                            .tags("reason", Labels.of(cause), "class", Integer.toString(k))
+                            .register(registry));
         }
-        count(registry, "would.refuse", "Requests run in observe mode that would have been refused, roughly", Gate::wouldHaveRefused);
+        count(
+                registry,
+                "would.refuse",
+                "Requests run in observe mode that would have been refused, roughly",
+                Gate::wouldHaveRefused);
         count(registry, "dropped.events", "Events that did not reach the agent", Gate::droppedEvents);
         count(registry, "bad.decisions", "Decisions ignored as malformed or of an unknown version", Gate::badDecisions);
     }
 
     private void count(MeterRegistry registry, String name, String help, ToLongFunction<Gate> count) {
-        FunctionCounter.builder("headgate.gate." + name, gate, each -> (double) count.applyAsLong(each)).description(help).register(registry);
+        FunctionCounter.builder("headgate.gate." + name, gate, each -> (double) count.applyAsLong(each))
+                .description(help)
+                .register(registry);
     }
 }

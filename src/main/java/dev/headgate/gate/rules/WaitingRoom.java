@@ -1,14 +1,16 @@
 package dev.headgate.gate.rules;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.wire.ClassLimit;
-import java.util.Comparator;
-import java.util.function.Consumer;
 import dev.headgate.wire.Discipline;
 import dev.headgate.wire.Limits;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /**
  * The requests that wait for a slot: who is let in, who expires and who goes next. Not thread-safe.
  *
@@ -24,8 +26,13 @@ public final class WaitingRoom<W extends Waiter> {
     /** One class's waiters, from oldest to newest. */
     private static final class Line {
         ClassLimit limit;
-        @Nullable Waiter oldest;
-        @Nullable Waiter newest;
+
+        @Nullable
+        Waiter oldest;
+
+        @Nullable
+        Waiter newest;
+
         double credit;
 
         Line(ClassLimit limit) {
@@ -55,7 +62,9 @@ public final class WaitingRoom<W extends Waiter> {
     public void setLimits(Limits next) {
         Limits last = limits;
         limits = next;
-        if (next.classes().size() == lines.length && next.defaultClass() == last.defaultClass() && next.routes().equals(last.routes())) {
+        if (next.classes().size() == lines.length
+                && next.defaultClass() == last.defaultClass()
+                && next.routes().equals(last.routes())) {
             for (int k = 0; k < lines.length; k++) {
                 lines[k].limit = next.classes().get(k);
             }

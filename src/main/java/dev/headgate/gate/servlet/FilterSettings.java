@@ -1,27 +1,39 @@
 package dev.headgate.gate.servlet;
 
-import java.util.Arrays;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import java.time.Duration;
-import dev.headgate.wire.Event;
-import java.nio.file.Files;
-import jakarta.servlet.FilterConfig;
 import dev.headgate.gate.Gate;
 import dev.headgate.gate.GateBuilder;
-import java.util.HashMap;
+import dev.headgate.wire.Event;
+import jakarta.servlet.FilterConfig;
+import jakarta.servlet.ServletException;
 import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import jakarta.servlet.ServletException;
 import java.util.Set;
 import java.util.TreeSet;
-import java.net.URI;
+import java.util.stream.Collectors;
+
 /** The filter's init parameters. An unknown name or a bad value is refused by name. */
 final class FilterSettings {
-    private static final Set<String> NAMES = Set.of("node", "agent", "tokenFile", "minConcurrency", "maxConcurrency",
-            "fallbackConcurrency", "cpuTime", "routes", "exempt", "status", "suspend", "maxBlocked");
+    private static final Set<String> NAMES = Set.of(
+            "node",
+            "agent",
+            "tokenFile",
+            "minConcurrency",
+            "maxConcurrency",
+            "fallbackConcurrency",
+            "cpuTime",
+            "routes",
+            "exempt",
+            "status",
+            "suspend",
+            "maxBlocked");
     private static final String KAFKA = "kafka.";
 
     private final Map<String, String> values = new HashMap<>();
@@ -29,7 +41,8 @@ final class FilterSettings {
     FilterSettings(FilterConfig config) throws ServletException {
         for (String name : Collections.list(config.getInitParameterNames())) {
             if (!NAMES.contains(name) && !name.startsWith(KAFKA)) {
-                throw new ServletException("GateFilter has no parameter " + name + "; it has kafka.* and " + new TreeSet<>(NAMES));
+                throw new ServletException(
+                        "GateFilter has no parameter " + name + "; it has kafka.* and " + new TreeSet<>(NAMES));
             }
             values.put(name, config.getInitParameter(name).strip());
         }
@@ -61,7 +74,10 @@ final class FilterSettings {
 
     /** Separated by commas or line ends. */
     List<String> list(String name) {
-        return Arrays.stream(values.getOrDefault(name, "").split("[,\n]", -1)).map(String::strip).filter(each -> !each.isEmpty()).toList();
+        return Arrays.stream(values.getOrDefault(name, "").split("[,\n]", -1))
+                .map(String::strip)
+                .filter(each -> !each.isEmpty())
+                .toList();
     }
 
     int number(String name, int otherwise) throws ServletException {

@@ -1,30 +1,32 @@
 package dev.headgate.gate.servlet;
 
-import jakarta.servlet.AsyncContext;
-import java.util.concurrent.atomic.AtomicInteger;
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.gate.Gate;
+import dev.headgate.gate.Permit;
+import dev.headgate.gate.RefusedException;
 import dev.headgate.wire.BadInputException;
-import java.util.concurrent.CompletableFuture;
+import dev.headgate.wire.RouteTemplate;
+import jakarta.servlet.AsyncContext;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.FilterConfig;
-import dev.headgate.gate.Gate;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import dev.headgate.gate.Permit;
-import dev.headgate.gate.RefusedException;
-import dev.headgate.wire.RouteTemplate;
-import jakarta.servlet.ServletException;
-import jakarta.servlet.ServletRequest;
-import jakarta.servlet.ServletResponse;
-import java.util.Set;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Puts a {@link Gate} in front of a servlet context. Register it with async support, for the REQUEST and ASYNC
  * dispatcher types.
@@ -68,10 +70,13 @@ public final class GateFilter implements Filter {
         exempt = Set.copyOf(settings.list("exempt"));
         maxBlocked = settings.number("maxBlocked", 50);
         boolean alone = config.getServletContext().getFilterRegistrations().values().stream()
-                .allMatch(each -> each.getName().equals(config.getFilterName()) || String.valueOf(each.getClassName()).endsWith(".WsFilter"));
+                .allMatch(each -> each.getName().equals(config.getFilterName())
+                        || String.valueOf(each.getClassName()).endsWith(".WsFilter"));
         suspend = settings.flag("suspend", alone);
         if (!suspend) {
-            LOG.info("At most {} requests will wait, on their threads. Set suspend=true if every other filter also runs on ASYNC dispatch.", maxBlocked);
+            LOG.info(
+                    "At most {} requests will wait, on their threads. Set suspend=true if every other filter also runs on ASYNC dispatch.",
+                    maxBlocked);
         }
         try {
             routes = new RouteTemplate(settings.list("routes"));
@@ -82,7 +87,8 @@ public final class GateFilter implements Filter {
     }
 
     @Override
-    public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain) throws IOException, ServletException {
+    public void doFilter(ServletRequest in, ServletResponse out, FilterChain chain)
+            throws IOException, ServletException {
         if (!(in instanceof HttpServletRequest request && out instanceof HttpServletResponse response)) {
             chain.doFilter(in, out);
         } else if (request.getDispatcherType() == DispatcherType.REQUEST) {
@@ -95,13 +101,16 @@ public final class GateFilter implements Filter {
         }
     }
 
-    private void admit(HttpServletRequest request, HttpServletResponse response, FilterChain chain) throws IOException, ServletException {
+    private void admit(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+            throws IOException, ServletException {
         String route = routes.route(request.getMethod(), request.getRequestURI());
         if (exempt.contains(route)) {
             chain.doFilter(request, response);
             return;
         }
-        Permit permit = suspend && request.isAsyncSupported() ? admitOrSuspend(route, request, response) : admitBlocking(route, response);
+        Permit permit = suspend && request.isAsyncSupported()
+                ? admitOrSuspend(route, request, response)
+                : admitBlocking(route, response);
         if (permit != null) {
             serve(permit, request, response, chain);
         }
@@ -155,7 +164,8 @@ public final class GateFilter implements Filter {
         return null;
     }
 
-    private static void serve(Permit permit, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+    private static void serve(
+            Permit permit, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
         boolean returned = false;
         try (Permit.Scope scope = permit.enter()) {

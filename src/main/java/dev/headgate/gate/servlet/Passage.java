@@ -1,11 +1,12 @@
 package dev.headgate.gate.servlet;
 
+import dev.headgate.gate.Permit;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
+import jakarta.servlet.http.HttpServletResponse;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import jakarta.servlet.http.HttpServletResponse;
-import dev.headgate.gate.Permit;
+
 /** One asynchronous request's hold on the gate. However the request ends, its place or its permit is given up. */
 final class Passage implements AsyncListener {
     private final CompletableFuture<Permit> admission;

@@ -1,20 +1,22 @@
 package dev.headgate.ingest.format;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.EventJson;
+import java.nio.charset.Charset;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import dev.headgate.wire.BadInputException;
-import java.nio.charset.Charset;
-import java.util.stream.Collectors;
 import java.util.Deque;
-import dev.headgate.wire.Event;
-import dev.headgate.wire.EventJson;
 import java.util.LinkedHashSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Turns lines into events, whatever their format. It learns a header or a date order from the lines that it has seen,
  * so each source needs its own. Not thread-safe.
@@ -104,7 +106,9 @@ public final class Decoder {
         if (stripped.startsWith("{")) {
             return json(stripped, host, depth);
         }
-        Table found = tables && (formats.isEmpty() || stripped.startsWith("#Fields:")) ? Table.ofHeader(line, vocabulary) : null;
+        Table found = tables && (formats.isEmpty() || stripped.startsWith("#Fields:"))
+                ? Table.ofHeader(line, vocabulary)
+                : null;
         if (found != null) {
             table = found;
             header = line;
@@ -113,7 +117,8 @@ public final class Decoder {
         JsonRecord.Wrapped inner = Envelopes.unwrap(stripped);
         Row asItStands = inner != null && layouts.size() == 1 ? layouts.get(0).match(inner.line()) : null;
         // An operator's own layout may itself begin with what looks like a prefix.
-        if (inner != null && (layouts.size() > 1 || asItStands != null || layouts.get(0).match(stripped) == null)) {
+        if (inner != null
+                && (layouts.size() > 1 || asItStands != null || layouts.get(0).match(stripped) == null)) {
             return decode(inner.line(), inner.host().isEmpty() ? host : inner.host(), depth + 1);
         }
         return log(stripped, host);
@@ -134,9 +139,12 @@ public final class Decoder {
         if (Envelopes.isOtherMessage(line) && (!events || logs || line.startsWith("#"))) {
             return List.of();
         }
-        throw new BadInputException(events && !logs ? "not a JSON object"
-                : formats.isEmpty() ? "not an event, a header with a time column, or a known access log line; see --log-format and --column"
-                : "not a line of the " + formats.iterator().next() + " format");
+        throw new BadInputException(
+                events && !logs
+                        ? "not a JSON object"
+                        : formats.isEmpty()
+                                ? "not an event, a header with a time column, or a known access log line; see --log-format and --column"
+                                : "not a line of the " + formats.iterator().next() + " format");
     }
 
     private List<Event> json(String line, String host, int depth) {
@@ -176,8 +184,6 @@ public final class Decoder {
         }
         return decoded;
     }
-
-    
 
     /** A bad line within the batch last decoded, or null when there are no more. */
     public @Nullable BadInputException nextBadInBatch() {
@@ -222,6 +228,7 @@ public final class Decoder {
 
     /** What was detected and assumed, in one line. */
     public String description() {
-        return Stream.concat(Stream.of(String.join(" and ", formats) + " format"), assumptions.stream()).collect(Collectors.joining("; "));
+        return Stream.concat(Stream.of(String.join(" and ", formats) + " format"), assumptions.stream())
+                .collect(Collectors.joining("; "));
     }
 }

@@ -1,11 +1,12 @@
 package dev.headgate.ingest.format;
 
 import java.util.List;
-import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /** What container runtimes and syslog put before a line, and the other messages that servers mix into their logs. */
 final class Envelopes {
     private static final String ISO = "\\d{4}-\\d\\d-\\d\\dT[\\d:.]{8,18}(?:Z|[+-][\\d:]{4,5})";
@@ -15,7 +16,8 @@ final class Envelopes {
                     // Kubernetes on disk, then syslog in its two standards and rsyslog's own, then Compose and kubectl.
                     ISO + " std(?:out|err) [FP] (?<host>)",
                     "<\\d{1,3}>1 \\S{1,40} (?<host>\\S{1,255}) \\S{1,48} \\S{1,128} \\S{1,32} (?:-|(?:\\[[^]]{0,999}]){1,9}) \\x{FEFF}?",
-                    "(?:<\\d{1,3}>)?(?:[A-Z][a-z]{2} [ \\d]\\d [\\d:.]{8,15}|" + ISO + ") (?:(?<host>[\\w.-]{1,255}) )?" + TAG,
+                    "(?:<\\d{1,3}>)?(?:[A-Z][a-z]{2} [ \\d]\\d [\\d:.]{8,15}|" + ISO + ") (?:(?<host>[\\w.-]{1,255}) )?"
+                            + TAG,
                     "(?:\\e\\[[\\d;]{1,9}m)?(?<host>[a-zA-Z][\\w.-]{0,99}) {1,60}\\| ?(?:\\e\\[0m ?)?",
                     "\\[pod/(?<host>[\\w.-]{1,253})/[\\w.-]{1,253}] ",
                     ISO + " (?<host>)(?![\\w/-]{1,99} [\\d.]{7,15}:\\d{1,5} \\S{1,99} -?\\d)",

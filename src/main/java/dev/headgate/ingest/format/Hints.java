@@ -1,10 +1,11 @@
 package dev.headgate.ingest.format;
 
 import dev.headgate.wire.BadInputException;
-import java.util.List;
-import java.util.Map;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Map;
+
 /**
  * What the operator says about the input. An empty string or NaN leaves a thing to be detected.
  *
@@ -16,8 +17,15 @@ import java.time.ZoneOffset;
  * @param dateOrder {@code dmy} or {@code mdy}
  * @param zone of stamps that name none
  */
-public record Hints(String format, String layout, Map<String, String> columns, double durationUnit, String stamp,
-        String dateOrder, ZoneId zone, List<String> routePatterns) {
+public record Hints(
+        String format,
+        String layout,
+        Map<String, String> columns,
+        double durationUnit,
+        String stamp,
+        String dateOrder,
+        ZoneId zone,
+        List<String> routePatterns) {
     /** The servers whose logs look alike. All other formats are told apart by their content. */
     public static final List<String> FORMATS = List.of("nginx", "apache", "jetty", "tomcat", "tomcat9");
 
@@ -32,7 +40,8 @@ public record Hints(String format, String layout, Map<String, String> columns, d
 
     private static void oneOf(String flag, String value, List<String> allowed) {
         if (!value.isEmpty() && !allowed.contains(value)) {
-            throw new BadInputException("--" + flag + " has " + BadInputException.quote(value) + ", not one of " + String.join(", ", allowed));
+            throw new BadInputException("--" + flag + " has " + BadInputException.quote(value) + ", not one of "
+                    + String.join(", ", allowed));
         }
     }
 }

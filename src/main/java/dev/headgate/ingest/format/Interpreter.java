@@ -4,14 +4,15 @@ import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.Labels;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import dev.headgate.wire.Outcome;
-import java.util.regex.Pattern;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.RouteTemplate;
+import java.util.List;
 import java.util.Set;
 import java.util.function.ToIntFunction;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** Gives a row its meaning as an event: start or end, units, refusals, route and node. */
 final class Interpreter {
     private static final Pattern QUEUE_ENDED = Pattern.compile("[sC]Q[-\\w]{2}");
@@ -39,13 +40,17 @@ final class Interpreter {
     }
 
     /** Null for a line that is no load on any server, such as a load balancer's own redirect or an upgraded connection. */
-    @Nullable Event event(Row row, Dialect dialect, String host) {
+    @Nullable
+    Event event(Row row, Dialect dialect, String host) {
         String node = row.has(Role.NODE) ? row.text(Role.NODE) : host;
         Role stampRole = row.stampRole();
         if (stampRole == Role.IGNORED) {
             return heartbeat(row, node);
         }
-        if (stampRole == Role.DATE || !row.has(Role.DATE) || row.text(stampRole).length() > 18 || !row.text(stampRole).contains(":")) {
+        if (stampRole == Role.DATE
+                || !row.has(Role.DATE)
+                || row.text(stampRole).length() > 18
+                || !row.text(stampRole).contains(":")) {
             return request(row, dialect, node, stampRole, row.text(stampRole));
         }
         return request(row, dialect, node, stampRole, row.text(Role.DATE) + " " + row.text(stampRole));
@@ -55,14 +60,22 @@ final class Interpreter {
         if (!row.has(Role.HEARTBEAT)) {
             throw new BadInputException("arrival is missing");
         }
-        ToIntFunction<Role> count = role -> row.has(role) ? (int) Math.min(1e9, (double) Numbers.count(Labels.of(role), row.text(role))) : -1;
-        return new Heartbeat(node, stamps.read("heartbeat", row.text(Role.HEARTBEAT)).seconds(), count.applyAsInt(Role.RUNNING), count.applyAsInt(Role.WAITING), 0);
+        ToIntFunction<Role> count = role ->
+                row.has(role) ? (int) Math.min(1e9, (double) Numbers.count(Labels.of(role), row.text(role))) : -1;
+        return new Heartbeat(
+                node,
+                stamps.read("heartbeat", row.text(Role.HEARTBEAT)).seconds(),
+                count.applyAsInt(Role.RUNNING),
+                count.applyAsInt(Role.WAITING),
+                0);
     }
 
     private @Nullable RequestEvent request(Row row, Dialect dialect, String node, Role stampRole, String stampText) {
         Stamps.Stamp stamp = stamps.read(row.field(stampRole).name(), stampText);
         Outcome outcome = outcome(row);
-        if (row.text(Role.STATUS).equals("101") || (!outcome.refused() && NOT_FORWARDED.matcher(row.text(Role.FLAGS)).matches())) {
+        if (row.text(Role.STATUS).equals("101")
+                || (!outcome.refused()
+                        && NOT_FORWARDED.matcher(row.text(Role.FLAGS)).matches())) {
             return null;
         }
         boolean exact = stampRole == Role.ARRIVAL;
@@ -73,27 +86,58 @@ final class Interpreter {
         double run = run(row, dialect, stamp, receiving + waited);
         double zeroStep = exact || run != 0 ? 0 : Math.min(timings.resolution(), 1);
 
-        double fraction = row.has(Role.FRACTION) ? Numbers.parse("the fraction", row.text(Role.FRACTION)) * row.field(Role.FRACTION).unit() : 0;
-        double resolution = exact && stamp.resolution() < 60 ? 0 : row.has(Role.FRACTION) ? row.field(Role.FRACTION).unit() : stamp.resolution();
-        boolean atEnd = stampRole == Role.END || (!exact && stampRole != Role.START && (hints.stamp().isEmpty() ? dialect.stampIsEnd() || (nginx && hints.format().isEmpty()) : hints.stamp().equals("end")));
+        double fraction = row.has(Role.FRACTION)
+                ? Numbers.parse("the fraction", row.text(Role.FRACTION))
+                        * row.field(Role.FRACTION).unit()
+                : 0;
+        double resolution = exact && stamp.resolution() < 60
+                ? 0
+                : row.has(Role.FRACTION) ? row.field(Role.FRACTION).unit() : stamp.resolution();
+        boolean atEnd = stampRole == Role.END
+                || (!exact
+                        && stampRole != Role.START
+                        && (hints.stamp().isEmpty()
+                                ? dialect.stampIsEnd()
+                                        || (nginx && hints.format().isEmpty())
+                                : hints.stamp().equals("end")));
         double arrival = stamp.seconds() + fraction + (atEnd ? -waited - orZero(run) : receiving);
         if (!exact) {
-            assumptions.add(Double.isNaN(run) ? "no durations" : atEnd ? "stamps mark the end" : "stamps mark the start");
+            assumptions.add(
+                    Double.isNaN(run) ? "no durations" : atEnd ? "stamps mark the end" : "stamps mark the start");
         }
         if (resolution >= 1) {
             spreadSeconds = true;
-            assumptions.add(resolution > 1 ? "whole-minute stamps spread within their minute" : "whole-second stamps spread within their second");
+            assumptions.add(
+                    resolution > 1
+                            ? "whole-minute stamps spread within their minute"
+                            : "whole-second stamps spread within their second");
         }
         boolean balanced = row.has(Role.UPSTREAM) || outcome.refused();
-        RequestEvent event = new RequestEvent(balanced ? upstreams.node(row.text(Role.UPSTREAM), outcome.refused(), node) : node, arrival,
-                route(row), outcome, waited, outcome.refused() ? Double.NaN : run, demand,
-                row.has(Role.BYTES) ? Numbers.count("bytes", row.text(Role.BYTES)) : -1, List.of());
+        RequestEvent event = new RequestEvent(
+                balanced ? upstreams.node(row.text(Role.UPSTREAM), outcome.refused(), node) : node,
+                arrival,
+                route(row),
+                outcome,
+                waited,
+                outcome.refused() ? Double.NaN : run,
+                demand,
+                row.has(Role.BYTES) ? Numbers.count("bytes", row.text(Role.BYTES)) : -1,
+                List.of());
         event = spread.within(resolution, event);
         if (zeroStep == 0 || outcome.refused()) {
             return event;
         }
         // A duration logged as 0 was shorter than half a step, but not nothing.
-        return new RequestEvent(event.node(), event.arrival(), event.route(), outcome, waited, zeroStep / 2 * spread.draw(event), demand, event.bytes(), List.of());
+        return new RequestEvent(
+                event.node(),
+                event.arrival(),
+                event.route(),
+                outcome,
+                waited,
+                zeroStep / 2 * spread.draw(event),
+                demand,
+                event.bytes(),
+                List.of());
     }
 
     private double run(Row row, Dialect dialect, Stamps.Stamp stamp, double before) {
@@ -123,7 +167,9 @@ final class Interpreter {
         }
         double code = Double.parseDouble(status);
         // 499 and 460 are nginx's and ALB's for a client that hung up; 0 and -1 mean that no answer was sent.
-        return code == 503 || code == 429 ? Outcome.REJECTED : code >= 499 || code == 460 || code <= 0 ? Outcome.ERROR : Outcome.OK;
+        return code == 503 || code == 429
+                ? Outcome.REJECTED
+                : code >= 499 || code == 460 || code <= 0 ? Outcome.ERROR : Outcome.OK;
     }
 
     private String route(Row row) {

@@ -1,19 +1,23 @@
 package dev.headgate.ingest.format;
 
-import java.util.ArrayList;
-import java.io.IOException;
-import dev.headgate.wire.Json;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import dev.headgate.wire.Json;
+import java.io.IOException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** A JSON object's scalars under dotted names, which is all that is needed to tell a log from an envelope. */
 final class JsonRecord {
-    private static final List<String> PAYLOADS = List.of("message", "log", "body", "MESSAGE", "Body", "body.stringValue");
-    private static final List<String> HOSTS = List.of("kubernetes.pod_name", "kubernetes.pod.name", "host.name", "host", "hostname", "_HOSTNAME");
+    private static final List<String> PAYLOADS =
+            List.of("message", "log", "body", "MESSAGE", "Body", "body.stringValue");
+    private static final List<String> HOSTS =
+            List.of("kubernetes.pod_name", "kubernetes.pod.name", "host.name", "host", "hostname", "_HOSTNAME");
     private static final int MAX_FIELDS = 2000;
 
     /** A line that was wrapped, and the host that it came from, or an empty string. */
@@ -58,7 +62,8 @@ final class JsonRecord {
             logRecords.add(new Wrapped(text, resourceHost));
         } else if (path.endsWith("resource.attributes.key")) {
             attribute = text;
-        } else if (path.endsWith("resource.attributes.value.stringValue") && (attribute.equals("host.name") || attribute.equals("k8s.pod.name"))) {
+        } else if (path.endsWith("resource.attributes.value.stringValue")
+                && (attribute.equals("host.name") || attribute.equals("k8s.pod.name"))) {
             resourceHost = text;
         }
     }
@@ -69,9 +74,19 @@ final class JsonRecord {
 
     /** What a shipper has wrapped. Its own stamp is when the line was read, so it is of no use. */
     List<Wrapped> wrapped() {
-        String host = HOSTS.stream().map(scalars::get).filter(Objects::nonNull).findFirst().orElse("");
-        return !logRecords.isEmpty() ? logRecords
-                : PAYLOADS.stream().map(scalars::get).filter(Objects::nonNull).limit(1).map(line -> new Wrapped(line, host)).toList();
+        String host = HOSTS.stream()
+                .map(scalars::get)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse("");
+        return !logRecords.isEmpty()
+                ? logRecords
+                : PAYLOADS.stream()
+                        .map(scalars::get)
+                        .filter(Objects::nonNull)
+                        .limit(1)
+                        .map(line -> new Wrapped(line, host))
+                        .toList();
     }
 
     Row row(Vocabulary vocabulary) {

@@ -1,11 +1,12 @@
 package dev.headgate.ingest.format;
 
 import java.util.ArrayList;
-import java.util.function.Function;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A line of fields between fixed pieces of text. A field runs to the next piece, so matching is one pass with no
  * backtracking, whatever the line holds.
@@ -41,7 +42,8 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
     }
 
     /** Null if the line is not in this layout. More may follow the last field. */
-    @Nullable Row match(String line) {
+    @Nullable
+    Row match(String line) {
         if (!line.startsWith(literals.get(0))) {
             return null;
         }
@@ -75,7 +77,8 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
             return closingQuote(line, from);
         }
         String stop = next.isEmpty() ? " " : next;
-        int end = line.indexOf(stop, field.name().equals("time_local") && stop.startsWith(" ") ? line.indexOf(' ', from) + 1 : from);
+        int end = line.indexOf(
+                stop, field.name().equals("time_local") && stop.startsWith(" ") ? line.indexOf(' ', from) + 1 : from);
         // nginx writes one value for each upstream that it tried.
         while (end > 0 && stop.equals(" ") && (line.charAt(end - 1) == ',' || line.startsWith(" : ", end))) {
             end = line.indexOf(' ', end + (line.charAt(end - 1) == ',' ? 1 : 3));
@@ -96,7 +99,10 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
         return switch (role) {
             case STATUS -> value.equals("-") || value.equals("-1") || (value.length() <= 3 && Numbers.isDigits(value));
             case BYTES, DURATION, PART, RECEIVING, WAIT -> value.equals("-") || Numbers.isPlain(value);
-            case START, END, STAMP -> value.length() >= 8 && value.length() < 60 && value.chars().filter(Character::isDigit).count() >= 6;
+            case START, END, STAMP ->
+                value.length() >= 8
+                        && value.length() < 60
+                        && value.chars().filter(Character::isDigit).count() >= 6;
             default -> true;
         };
     }

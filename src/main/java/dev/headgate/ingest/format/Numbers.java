@@ -2,12 +2,15 @@ package dev.headgate.ingest.format;
 
 import dev.headgate.wire.BadInputException;
 import java.util.regex.Matcher;
-import org.jspecify.annotations.Nullable;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** Numbers as people and spreadsheets write them. */
 final class Numbers {
-    private static final Pattern PLAIN = Pattern.compile("[+-]?(?:\\d{1,30}(?:\\.\\d{0,40})?|\\.\\d{1,40})(?:[eE][+-]?\\d{1,3})?");
-    private static final Pattern GROUPED = Pattern.compile("[1-9]\\d{0,2}([.,' \\u00a0\\u202f])\\d{3}(?:\\1\\d{3}){0,8}(?:(?!\\1)[.,]\\d{1,20})?");
+    private static final Pattern PLAIN =
+            Pattern.compile("[+-]?(?:\\d{1,30}(?:\\.\\d{0,40})?|\\.\\d{1,40})(?:[eE][+-]?\\d{1,3})?");
+    private static final Pattern GROUPED =
+            Pattern.compile("[1-9]\\d{0,2}([.,' \\u00a0\\u202f])\\d{3}(?:\\1\\d{3}){0,8}(?:(?!\\1)[.,]\\d{1,20})?");
 
     private Numbers() {}
 

@@ -1,8 +1,9 @@
 package dev.headgate.ingest.format;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** The fields of one line, by meaning. The first field with a meaning wins; a dash or nothing is no value. */
 final class Row {
     private static final int ROLES = Role.values().length;

@@ -1,9 +1,10 @@
 package dev.headgate.ingest.format;
 
+import dev.headgate.wire.RequestEvent;
 import java.util.HashMap;
 import java.util.Map;
-import dev.headgate.wire.RequestEvent;
 import java.util.SplittableRandom;
+
 /**
  * Spreads requests uniformly within the second or millisecond to which their stamps were cut. Taken as written, they
  * would all arrive at once, which overstates waiting many times over.
@@ -19,8 +20,12 @@ public final class Spread {
 
     /** A number from 0 to 1. */
     double draw(RequestEvent event) {
-        long content = Math.round(event.arrival() * 1e4) * 1_000_003 + event.route().hashCode();
-        content = content * 1_000_003 + Math.round(event.response() * 1e6) + 31 * event.bytes() + event.node().hashCode();
+        long content =
+                Math.round(event.arrival() * 1e4) * 1_000_003 + event.route().hashCode();
+        content = content * 1_000_003
+                + Math.round(event.response() * 1e6)
+                + 31 * event.bytes()
+                + event.node().hashCode();
         int repeats = seen.getOrDefault(content, earlier.getOrDefault(content, 0));
         seen.put(content, repeats + 1);
         if (seen.size() > REMEMBERED) {

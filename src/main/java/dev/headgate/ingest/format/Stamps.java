@@ -4,12 +4,13 @@ import dev.headgate.wire.BadInputException;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.time.LocalDate;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.Set;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /** Reads times: epoch seconds to nanoseconds, ISO 8601, the common log's, and what spreadsheets write. */
 final class Stamps {
     private static final Pattern CLOCK = Pattern.compile(
@@ -55,13 +56,21 @@ final class Stamps {
     private Stamp epoch(String field, String number) {
         double value = Double.parseDouble(number);
         int exponent = Math.max(number.indexOf('E'), number.indexOf('e'));
-        if (exponent > 3 && exponent < 9 && number.charAt(1) == '.' && value > EARLIEST_SCALED && value < 4e9 && !secondsSeen) {
-            throw new AmbiguousException(field + " is " + number + ": a spreadsheet has rounded the stamps away; export them with all their digits");
+        if (exponent > 3
+                && exponent < 9
+                && number.charAt(1) == '.'
+                && value > EARLIEST_SCALED
+                && value < 4e9
+                && !secondsSeen) {
+            throw new AmbiguousException(field + " is " + number
+                    + ": a spreadsheet has rounded the stamps away; export them with all their digits");
         }
         boolean whole = Numbers.isDigits(number);
         for (double scale = 1e3; scale <= 1e9 && !secondsSeen; scale *= 1e3) {
             if (value / scale > EARLIEST_SCALED && value / scale < 10 * EARLIEST_SCALED) {
-                return new Stamp(new BigDecimal(number).divide(BigDecimal.valueOf(scale)).doubleValue(), whole && scale == 1e3 ? 1e-3 : 0);
+                return new Stamp(
+                        new BigDecimal(number).divide(BigDecimal.valueOf(scale)).doubleValue(),
+                        whole && scale == 1e3 ? 1e-3 : 0);
             }
         }
         secondsSeen |= value > EARLIEST_SCALED && value < 10 * EARLIEST_SCALED;
@@ -71,13 +80,17 @@ final class Stamps {
     private Stamp calendar(String field, String text) {
         Matcher parts = CLOCK.matcher(text);
         if (!parts.matches()) {
-            throw new BadInputException(field + " is " + Numbers.describe(text) + ", not epoch seconds or a date with a time of day");
+            throw new BadInputException(
+                    field + " is " + Numbers.describe(text) + ", not epoch seconds or a date with a time of day");
         }
         try {
             int hour = Integer.parseInt(parts.group(2));
             hour = parts.group(6) == null ? hour : hour % 12 + (parts.group(6).equalsIgnoreCase("pm") ? 12 : 0);
             int second = parts.group(4) == null ? 0 : Integer.parseInt(parts.group(4));
-            long whole = day(parts.group(1)).atTime(hour, Integer.parseInt(parts.group(3)), second).atZone(zone(parts.group(7))).toEpochSecond();
+            long whole = day(parts.group(1))
+                    .atTime(hour, Integer.parseInt(parts.group(3)), second)
+                    .atZone(zone(parts.group(7)))
+                    .toEpochSecond();
             String fraction = parts.group(5);
             if (fraction == null) {
                 return new Stamp((double) whole, parts.group(4) == null ? 60 : 1);
@@ -90,7 +103,8 @@ final class Stamps {
 
     private ZoneId zone(String text) {
         if (text.isEmpty()) {
-            assumptions.add("stamps name no zone, taken as " + (defaultZone.equals(ZoneOffset.UTC) ? "UTC" : defaultZone));
+            assumptions.add(
+                    "stamps name no zone, taken as " + (defaultZone.equals(ZoneOffset.UTC) ? "UTC" : defaultZone));
             return defaultZone;
         }
         int space = text.indexOf(' ');
@@ -123,7 +137,8 @@ final class Stamps {
         }
         int year = Integer.parseInt(parts[2]);
         year += parts[2].length() > 2 ? 0 : year < 70 ? 2000 : 1900;
-        boolean dayFirst = Numbers.isDigits(parts[0]) && (!Numbers.isDigits(parts[1]) || dayFirst(text, month(parts[0]), month(parts[1])));
+        boolean dayFirst = Numbers.isDigits(parts[0])
+                && (!Numbers.isDigits(parts[1]) || dayFirst(text, month(parts[0]), month(parts[1])));
         return LocalDate.of(year, month(parts[dayFirst ? 1 : 0]), Integer.parseInt(parts[dayFirst ? 0 : 1]));
     }
 
@@ -132,7 +147,8 @@ final class Stamps {
             dateOrder = second > 12 ? "mdy" : "dmy";
         }
         if (dateOrder.isEmpty() && first != second) {
-            throw new AmbiguousException("the date " + text + " could have its day or its month first; pass --date-order dmy or mdy");
+            throw new AmbiguousException(
+                    "the date " + text + " could have its day or its month first; pass --date-order dmy or mdy");
         }
         return !dateOrder.equals("mdy");
     }

@@ -1,19 +1,21 @@
 package dev.headgate.ingest.format;
 
-import java.util.ArrayList;
-import java.util.Arrays;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Durations;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Matcher;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /** Reads the durations of a row, each in the right unit. */
 final class Timings {
     private static final Pattern WITH_UNIT = Pattern.compile("([\\d.,]{1,30}) ?(ns|us|µs|μs|ms|s)");
-    private static final Pattern NAMED = Pattern.compile("(?:^| )(?:rt|request_time|duration|D)[=:]\"?([\\d.]{1,30}(?:[nuµm]?s)?)\"?(?: |$)");
+    private static final Pattern NAMED =
+            Pattern.compile("(?:^| )(?:rt|request_time|duration|D)[=:]\"?([\\d.]{1,30}(?:[nuµm]?s)?)\"?(?: |$)");
     private static final Pattern QUOTED_NUMBER = Pattern.compile("\"\\d{1,9}\\.\\d{3}\"");
     private static final Field LAST_FIELD = new Field("the last field", Role.DURATION, Double.NaN);
     private static final Field NGINX_SECONDS = new Field("request_time", Role.DURATION, 1);
@@ -46,9 +48,15 @@ final class Timings {
             at = end;
         }
         Matcher named = NAMED.matcher(String.join(" ", words));
-        List<String> numbers = named.find() ? List.of(named.group(1))
-                : words.stream().filter(word -> Numbers.isPlain(word) || WITH_UNIT.matcher(word).matches()).toList();
-        Optional<String> decimal = numbers.stream().filter(word -> word.contains(".") && Numbers.isPlain(word)).findFirst();
+        List<String> numbers = named.find()
+                ? List.of(named.group(1))
+                : words.stream()
+                        .filter(word ->
+                                Numbers.isPlain(word) || WITH_UNIT.matcher(word).matches())
+                        .toList();
+        Optional<String> decimal = numbers.stream()
+                .filter(word -> word.contains(".") && Numbers.isPlain(word))
+                .findFirst();
         if (!numbers.isEmpty()) {
             row.put(decimal.isPresent() ? NGINX_SECONDS : LAST_FIELD, decimal.orElse(numbers.get(numbers.size() - 1)));
         }
@@ -69,7 +77,10 @@ final class Timings {
         if (!text.contains(", ") && !text.contains(" : ")) {
             return minusOneIsNone && text.equals("-1") ? Double.NaN : one(row.field(role), text, dialect);
         }
-        return Arrays.stream(text.split(", | : ", -1)).filter(part -> !part.startsWith("-")).mapToDouble(part -> one(row.field(role), part, dialect)).sum();
+        return Arrays.stream(text.split(", | : ", -1))
+                .filter(part -> !part.startsWith("-"))
+                .mapToDouble(part -> one(row.field(role), part, dialect))
+                .sum();
     }
 
     private double one(Field field, String text, Dialect dialect) {
@@ -77,15 +88,19 @@ final class Timings {
         boolean suffixed = withUnit != null && withUnit.matches();
         String digits = withUnit != null && suffixed ? withUnit.group(1) : text;
         double value = Numbers.parse(field.name(), digits);
-        double unit = withUnit != null && suffixed ? Durations.unit(withUnit.group(2)) : unit(field, digits, value, dialect);
+        double unit =
+                withUnit != null && suffixed ? Durations.unit(withUnit.group(2)) : unit(field, digits, value, dialect);
         int point = Math.max(digits.indexOf('.'), digits.indexOf(','));
-        resolution = unit == 1 && field.name().contains("_time") ? 1e-3 : unit / Math.pow(10, point < 0 ? 0 : digits.length() - 1 - point);
+        resolution = unit == 1 && field.name().contains("_time")
+                ? 1e-3
+                : unit / Math.pow(10, point < 0 ? 0 : digits.length() - 1 - point);
         return value * unit;
     }
 
     private double unit(Field field, String digits, double value, Dialect dialect) {
         // Our own columns are in seconds, but a table may reuse their names.
-        boolean overridable = Double.isNaN(field.unit()) || Vocabulary.MAPPABLE.contains(field.name().toLowerCase(Locale.ROOT));
+        boolean overridable = Double.isNaN(field.unit())
+                || Vocabulary.MAPPABLE.contains(field.name().toLowerCase(Locale.ROOT));
         if (overridable && !Double.isNaN(given)) {
             return given;
         }
@@ -102,6 +117,7 @@ final class Timings {
         }
         String units = Numbers.isDigits(digits) ? "ms or µs" : "s or ms";
         String or = field.equals(LAST_FIELD) ? ", or name the server with --format" : "";
-        throw new AmbiguousException(field.name() + " (" + digits + ") could be " + units + "; pass --duration-unit" + or);
+        throw new AmbiguousException(
+                field.name() + " (" + digits + ") could be " + units + "; pass --duration-unit" + or);
     }
 }

@@ -6,6 +6,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+
 /** Names the node of a load balancer's line. A refusal reached no upstream, so refusals are dealt out among them in turn. */
 final class Upstreams {
     private static final int MOST = 1000;
@@ -28,7 +29,8 @@ final class Upstreams {
             return upstream;
         }
         // A frontend that refuses logs its own name for the backend's.
-        List<String> servers = known.getOrDefault(backend, known.size() == 1 ? known.values().iterator().next() : List.of());
+        List<String> servers = known.getOrDefault(
+                backend, known.size() == 1 ? known.values().iterator().next() : List.of());
         return refused && !servers.isEmpty() ? servers.get(Math.floorMod(turn++, servers.size())) : otherwise;
     }
 }

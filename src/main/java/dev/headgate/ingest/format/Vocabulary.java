@@ -1,21 +1,35 @@
 package dev.headgate.ingest.format;
 
+import java.text.Normalizer;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.text.Normalizer;
-import java.util.regex.Pattern;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /** The names that logs and tables give their fields. Case, punctuation and a unit at the end are set aside. */
 final class Vocabulary {
     /** What {@code --column} may map. */
-    static final List<String> MAPPABLE = List.of("arrival", "end", "node", "route", "path", "method", "status", "outcome",
-            "wait", "run", "duration", "demand", "bytes");
+    static final List<String> MAPPABLE = List.of(
+            "arrival",
+            "end",
+            "node",
+            "route",
+            "path",
+            "method",
+            "status",
+            "outcome",
+            "wait",
+            "run",
+            "duration",
+            "demand",
+            "bytes");
 
-    private static final Pattern UNIT = Pattern.compile("(.+?)(?:in)?(ns|nanos|us|µs|micros|microseconds|ms|msec|millis|milliseconds|s|sec|secs|seconds)");
+    private static final Pattern UNIT = Pattern.compile(
+            "(.+?)(?:in)?(ns|nanos|us|µs|micros|microseconds|ms|msec|millis|milliseconds|s|sec|secs|seconds)");
     private static final Set<Role> DURATIONS = EnumSet.range(Role.DURATION, Role.DEMAND);
     private static final int MAX_REMEMBERED = 2000;
     private static final Map<String, Field> KNOWN = new HashMap<>();
@@ -27,14 +41,24 @@ final class Vocabulary {
         define(Role.STAMP, "time ts timestamp datetime timelocal timeiso8601 msec epoch eventtime");
         define(Role.DATE, "date");
         define(Role.REQUEST, "request requestline");
-        define(Role.METHOD, "method requestmethod httpmethod csmethod httprequestmethod reqmethod httprequestrequestmethod verb");
-        define(Role.PATH, "path uri url requesturi requestpath requesturl csuristem csuri urlpath urloriginal httppath httpurl requrl httprequestrequesturl");
+        define(
+                Role.METHOD,
+                "method requestmethod httpmethod csmethod httprequestmethod reqmethod httprequestrequestmethod verb");
+        define(
+                Role.PATH,
+                "path uri url requesturi requestpath requesturl csuristem csuri urlpath urloriginal httppath httpurl requrl httprequestrequesturl");
         define(Role.ROUTE, "route endpoint httproute");
-        define(Role.STATUS, "status statuscode responsecode responsestatus scstatus downstreamstatus httpstatus httpstatuscode httpresponsestatuscode resstatuscode httprequeststatus");
+        define(
+                Role.STATUS,
+                "status statuscode responsecode responsestatus scstatus downstreamstatus httpstatus httpstatuscode httpresponsestatuscode resstatuscode httprequeststatus");
         define(Role.OUTCOME, "outcome");
         define(Role.FLAGS, "responseflags terminationstate");
-        define(Role.BYTES, "bytes size bodybytessent bytessent scbytes downstreamcontentsize responsesize httpresponsebodybytes httprequestresponsesize bytesout");
-        define(Role.DURATION, "duration latency elapsed responsetime timetaken took requestduration httprequestlatency");
+        define(
+                Role.BYTES,
+                "bytes size bodybytessent bytessent scbytes downstreamcontentsize responsesize httpresponsebodybytes httprequestresponsesize bytesout");
+        define(
+                Role.DURATION,
+                "duration latency elapsed responsetime timetaken took requestduration httprequestlatency");
         define(Role.DURATION, 1, "requesttime");
         define(Role.DURATION, 1e-9, "eventduration");
         define(Role.PART, 1, "processingtime");
@@ -58,7 +82,9 @@ final class Vocabulary {
         columns.forEach((meaning, name) -> {
             Role role = builtIn(meaning).role();
             Matcher unit = UNIT.matcher(plain(name));
-            boolean named = DURATIONS.contains(role) && unit.matches() && (unit.group(2).length() > 1 || name.matches(".*[^a-zA-Z]s\\W?"));
+            boolean named = DURATIONS.contains(role)
+                    && unit.matches()
+                    && (unit.group(2).length() > 1 || name.matches(".*[^a-zA-Z]s\\W?"));
             mapped.put(plain(name), new Field(name, role, named ? unitOf(unit.group(2)) : Double.NaN));
             taken.addAll(role.stamp() ? EnumSet.range(Role.ARRIVAL, Role.STAMP) : Set.of(role));
         });
@@ -85,16 +111,22 @@ final class Vocabulary {
         }
         Matcher unit = UNIT.matcher(plain);
         Field stem = unit.matches() ? KNOWN.get(unit.group(1)) : null;
-        boolean measured = stem != null && (DURATIONS.contains(stem.role()) || stem.role().stamp());
+        boolean measured =
+                stem != null && (DURATIONS.contains(stem.role()) || stem.role().stamp());
         return stem != null && measured ? new Field(name, stem.role(), unitOf(unit.group(2))) : Field.IGNORED;
     }
 
     private static double unitOf(String suffix) {
-        return suffix.startsWith("n") ? 1e-9 : suffix.matches("[uµ]s|micro.*") ? 1e-6 : suffix.startsWith("m") ? 1e-3 : 1;
+        return suffix.startsWith("n")
+                ? 1e-9
+                : suffix.matches("[uµ]s|micro.*") ? 1e-6 : suffix.startsWith("m") ? 1e-3 : 1;
     }
 
     private static String plain(String name) {
-        return Normalizer.normalize(name, Normalizer.Form.NFKC).toLowerCase(Locale.ROOT).replace('μ', 'µ').replaceAll("[^\\p{L}\\p{N}]", "");
+        return Normalizer.normalize(name, Normalizer.Form.NFKC)
+                .toLowerCase(Locale.ROOT)
+                .replace('μ', 'µ')
+                .replaceAll("[^\\p{L}\\p{N}]", "");
     }
 
     private static void define(Role role, String names) {

@@ -1,19 +1,18 @@
 package dev.headgate.study.compare;
 
-import java.util.function.Consumer;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
 import dev.headgate.control.Background;
 import dev.headgate.control.ControlSettings;
-import dev.headgate.wire.Decision;
-import java.util.Deque;
-import dev.headgate.wire.Event;
+import dev.headgate.control.NodeController;
 import dev.headgate.simulate.GateAdmission;
+import dev.headgate.simulate.Server;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.Limits;
-import java.util.List;
-import dev.headgate.control.NodeController;
-import dev.headgate.simulate.Server;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.function.Consumer;
+
 /** The real controller behind the real gate rules. It sees only past events, and each decision takes effect late. */
 public final class ClosedLoop {
     private final NodeController controller;

@@ -1,11 +1,12 @@
 package dev.headgate.study.compare;
 
 import dev.headgate.simulate.Admission;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import dev.headgate.wire.Outcome;
 import dev.headgate.simulate.Request;
 import dev.headgate.simulate.Server;
+import dev.headgate.wire.Outcome;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
 /** A fixed concurrency behind a queue that turns LIFO and impatient when it has not emptied within an interval. */
 final class CoDel implements Admission {
     private final int concurrency;

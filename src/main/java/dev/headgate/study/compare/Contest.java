@@ -1,36 +1,29 @@
 package dev.headgate.study.compare;
 
-import dev.headgate.study.PolicyRanking;
-import dev.headgate.simulate.Admission;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.stream.Collectors;
-import java.util.Comparator;
 import dev.headgate.control.ControlSettings;
-import dev.headgate.wire.Discipline;
-import java.util.function.DoubleFunction;
-import java.util.stream.DoubleStream;
-import java.util.DoubleSummaryStatistics;
-import dev.headgate.wire.Durations;
-import dev.headgate.simulate.GateAdmission;
-import java.util.HashMap;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Labels;
 import dev.headgate.control.Lever;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import java.util.Map;
-import org.apache.commons.math3.util.MathArrays;
 import dev.headgate.control.Objective;
+import dev.headgate.simulate.Admission;
+import dev.headgate.simulate.GateAdmission;
 import dev.headgate.simulate.Request;
 import dev.headgate.simulate.Score;
 import dev.headgate.simulate.Server;
-import java.util.Set;
-import org.apache.commons.math3.stat.StatUtils;
-import java.util.stream.Stream;
 import dev.headgate.simulate.Trace;
-import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+import dev.headgate.study.PolicyRanking;
+import dev.headgate.wire.Discipline;
+import dev.headgate.wire.Durations;
+import dev.headgate.wire.Labels;
+import dev.headgate.wire.Limits;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.function.DoubleFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+import org.apache.commons.math3.util.MathArrays;
+
 /** One trace, played through Headgate and through each of its rivals at their best. */
 public final class Contest {
     public static final String HEADGATE = "headgate";
@@ -74,12 +67,21 @@ public final class Contest {
     /** Headgate with each lever alone switched off. */
     public List<Standing> levers() {
         return Arrays.stream(Lever.values())
-                .map(lever -> headgate("headgate without " + Labels.of(lever), ControlSettings.of(objective, Double.NaN).without(Set.of(lever)), true, trace))
+                .map(lever -> headgate(
+                        "headgate without " + Labels.of(lever),
+                        ControlSettings.of(objective, Double.NaN).without(Set.of(lever)),
+                        true,
+                        trace))
                 .toList();
     }
 
     private Standing headgate(String name, ControlSettings settings, boolean reportsDemand, Trace shown) {
-        return judge(name, "", new ClosedLoop(settings, cores, reportsDemand, FEEDBACK_DELAY).server().play(shown));
+        return judge(
+                name,
+                "",
+                new ClosedLoop(settings, cores, reportsDemand, FEEDBACK_DELAY)
+                        .server()
+                        .play(shown));
     }
 
     public List<Standing> rivals() {
@@ -87,9 +89,12 @@ public final class Contest {
         for (NetflixLimiter.Algorithm algorithm : NetflixLimiter.Algorithm.values()) {
             for (boolean windowed : new boolean[] {false, true}) {
                 String name = "netflix " + Labels.of(algorithm) + (windowed ? " windowed" : "");
-                DoubleFunction<Admission> limiter = timeout -> new NetflixLimiter(algorithm.create(objective.seconds(), windowed), objective.seconds(), timeout);
+                DoubleFunction<Admission> limiter = timeout -> new NetflixLimiter(
+                        algorithm.create(objective.seconds(), windowed), objective.seconds(), timeout);
                 netflix.add(play(name, "", limiter.apply(0)));
-                netflix.add(best(fractions(0.25, 0.5, 1).map(timeout -> play(name + " lifo", "timeout " + Durations.format(timeout), limiter.apply(timeout)))));
+                netflix.add(best(fractions(0.25, 0.5, 1)
+                        .map(timeout ->
+                                play(name + " lifo", "timeout " + Durations.format(timeout), limiter.apply(timeout)))));
             }
         }
         List<Standing> tuned = List.of(boundedFifo(), codel());
@@ -105,21 +110,31 @@ public final class Contest {
 
     private Standing boundedFifo() {
         double perObjective = objective.seconds() * cores / trace.meanDemand();
-        return best(concurrencies().flatMap(concurrency -> DoubleStream.of(0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 1.1)
-                .mapToObj(share -> (int) Math.min(share * perObjective, 1e6))
-                .map(queue -> play("bounded fifo", "concurrency " + concurrency + ", queue " + queue,
-                        new GateAdmission(Limits.singleClass(concurrency, Discipline.FIFO, queue, Double.POSITIVE_INFINITY))))));
+        return best(concurrencies()
+                .flatMap(concurrency -> DoubleStream.of(0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 1.1)
+                        .mapToObj(share -> (int) Math.min(share * perObjective, 1e6))
+                        .map(queue -> play(
+                                "bounded fifo",
+                                "concurrency " + concurrency + ", queue " + queue,
+                                new GateAdmission(Limits.singleClass(
+                                        concurrency, Discipline.FIFO, queue, Double.POSITIVE_INFINITY))))));
     }
 
     private Standing codel() {
-        return best(concurrencies().flatMap(concurrency -> fractions(0.1, 0.3, 0.5, 0.7, 0.85).flatMap(interval -> Stream.of(0.05, 0.5, 1.0)
-                .map(share -> play("codel with adaptive lifo",
-                        "concurrency " + concurrency + ", interval " + Durations.format(interval) + ", target " + Durations.format(share * interval),
-                        new CoDel(concurrency, interval, share * interval))))));
+        return best(concurrencies()
+                .flatMap(concurrency -> fractions(0.1, 0.3, 0.5, 0.7, 0.85)
+                        .flatMap(interval -> Stream.of(0.05, 0.5, 1.0)
+                                .map(share -> play(
+                                        "codel with adaptive lifo",
+                                        "concurrency " + concurrency + ", interval " + Durations.format(interval)
+                                                + ", target " + Durations.format(share * interval),
+                                        new CoDel(concurrency, interval, share * interval))))));
     }
 
     private Stream<Integer> concurrencies() {
-        return DoubleStream.of(1, 1.5, 2, 4).mapToObj(factor -> (int) Math.ceil(factor * cores)).distinct();
+        return DoubleStream.of(1, 1.5, 2, 4)
+                .mapToObj(factor -> (int) Math.ceil(factor * cores))
+                .distinct();
     }
 
     private Stream<Double> fractions(double... ofObjective) {
@@ -143,7 +158,14 @@ public final class Contest {
             missed[k] += requests.get(i).missed(objective.seconds()) ? 1 : 0;
         }
         Score score = Score.of(requests, objective.seconds());
-        return new Standing(name, setting, score.missed(), score.workLost(), score.avoidablyLate(), score.meanResponse(),
-                score.quantile(0.99), MathArrays.ebeDivide(missed, offered));
+        return new Standing(
+                name,
+                setting,
+                score.missed(),
+                score.workLost(),
+                score.avoidablyLate(),
+                score.meanResponse(),
+                score.quantile(0.99),
+                MathArrays.ebeDivide(missed, offered));
     }
 }

@@ -1,10 +1,11 @@
 package dev.headgate.study.compare;
 
 import dev.headgate.simulate.Admission;
-import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
-import dev.headgate.wire.Outcome;
 import dev.headgate.simulate.Request;
 import dev.headgate.simulate.Server;
+import dev.headgate.wire.Outcome;
+import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
+
 /** Envoy's adaptive concurrency filter, from its documentation, with its defaults. It has no queue. */
 final class EnvoyGradient implements Admission {
     private static final double UPDATE_INTERVAL = 0.1;
@@ -47,7 +48,8 @@ final class EnvoyGradient implements Admission {
     }
 
     private void update(double now) {
-        double scaled = limit * Math.max(0.5, Math.min(1.25 * baseline / Math.max(1e-9, latencies.getPercentile(50)), 2));
+        double scaled =
+                limit * Math.max(0.5, Math.min(1.25 * baseline / Math.max(1e-9, latencies.getPercentile(50)), 2));
         limit = Math.max(FLOOR, Math.min(scaled + Math.sqrt(scaled), CEILING));
         latencies.clear();
         updatedAt = now;

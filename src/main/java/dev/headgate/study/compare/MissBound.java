@@ -1,7 +1,8 @@
 package dev.headgate.study.compare;
 
-import java.util.Arrays;
 import dev.headgate.simulate.Trace;
+import java.util.Arrays;
+
 /**
  * A lower bound on the share of requests that any policy misses, even one that knows every demand.
  *
@@ -22,7 +23,8 @@ final class MissBound {
                     to++;
                 }
                 double room = cores * (trace.arrivals()[to - 1] - trace.arrivals()[from] + objective);
-                for (double demand : Arrays.stream(trace.demands(), from, to).sorted().toArray()) {
+                for (double demand :
+                        Arrays.stream(trace.demands(), from, to).sorted().toArray()) {
                     room -= demand;
                     missed += room < 0 || demand > objective ? 1 : 0;
                 }

@@ -1,20 +1,22 @@
 package dev.headgate.study.compare;
 
-import dev.headgate.simulate.Admission;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.IdentityHashMap;
-import java.util.Map;
-import dev.headgate.wire.Outcome;
-import dev.headgate.simulate.Request;
-import dev.headgate.simulate.Server;
-import java.util.concurrent.TimeUnit;
 import static java.util.Objects.requireNonNull;
-import com.netflix.concurrency.limits.limit.WindowedLimit;
+
+import com.netflix.concurrency.limits.Limit;
 import com.netflix.concurrency.limits.limit.AIMDLimit;
 import com.netflix.concurrency.limits.limit.Gradient2Limit;
 import com.netflix.concurrency.limits.limit.VegasLimit;
-import com.netflix.concurrency.limits.Limit;
+import com.netflix.concurrency.limits.limit.WindowedLimit;
+import dev.headgate.simulate.Admission;
+import dev.headgate.simulate.Request;
+import dev.headgate.simulate.Server;
+import dev.headgate.wire.Outcome;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
 /** One of Netflix's own limit algorithms, in simulated time, enforced as its limiters enforce it. */
 public final class NetflixLimiter implements Admission {
     /** Its {@code LifoBlockingLimiter}'s default backlog. */
@@ -30,7 +32,10 @@ public final class NetflixLimiter implements Admission {
             Limit plain = switch (this) {
                 case VEGAS -> VegasLimit.newDefault();
                 case GRADIENT2 -> Gradient2Limit.newDefault();
-                case AIMD -> AIMDLimit.newBuilder().timeout(nanos(objective), TimeUnit.NANOSECONDS).build();
+                case AIMD ->
+                    AIMDLimit.newBuilder()
+                            .timeout(nanos(objective), TimeUnit.NANOSECONDS)
+                            .build();
             };
             return windowed ? WindowedLimit.newBuilder().build(plain) : plain;
         }
@@ -40,7 +45,7 @@ public final class NetflixLimiter implements Admission {
     private final double objective;
     private final double backlogTimeout;
     private final Deque<Request> backlog = new ArrayDeque<>();
-    private final Map<Request, Integer> inFlightAtStart = new IdentityHashMap<>();
+    private final Map<Request, Integer> inFlightAtStart = new HashMap<>();
 
     /** A timeout of 0 means no queue. */
     NetflixLimiter(Limit limit, double objective, double backlogTimeout) {
@@ -64,7 +69,11 @@ public final class NetflixLimiter implements Admission {
     @Override
     public void finished(Request request, Server server) {
         double run = server.now() - request.start();
-        limit.onSample(nanos(request.start()), Math.max(1, nanos(run)), requireNonNull(inFlightAtStart.remove(request)), run > objective);
+        limit.onSample(
+                nanos(request.start()),
+                Math.max(1, nanos(run)),
+                requireNonNull(inFlightAtStart.remove(request)),
+                run > objective);
         expire(server);
         while (!backlog.isEmpty() && server.running() < Math.max(1, limit.getLimit())) {
             start(backlog.removeLast(), server);
