@@ -1,5 +1,6 @@
 package dev.headgate.actuate;
 
+import javax.management.AttributeNotFoundException;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Limits;
@@ -113,7 +114,7 @@ public final class JmxPools implements Actuator {
         Size target = original;
         if (limits.isPresent()) {
             // Jetty keeps some of the pool's threads for itself, and throws unless there are more than those.
-            int leased = kind == Kind.JETTY ? read(server, pool, "leasedThreads") : 0;
+            int leased = kind == Kind.JETTY ? leased(server, pool) : 0;
             int max = leased
                     + limits.get()
                             .pools()
@@ -129,6 +130,15 @@ public final class JmxPools implements Actuator {
                     throw new IOException(attribute + " of " + pool + " does not read back as " + value);
                 }
             }
+        }
+    }
+
+    /** Newer versions leave reserved threads out of {@code leasedThreads}, but still count them against the maximum. */
+    private static int leased(MBeanServerConnection server, ObjectName pool) throws IOException, JMException {
+        try {
+            return read(server, pool, "maxLeasedThreads");
+        } catch (AttributeNotFoundException older) {
+            return read(server, pool, "leasedThreads");
         }
     }
 

@@ -32,6 +32,7 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(100);
     private static final Duration PATIENCE = Duration.ofSeconds(2);
+    private static final int MAX_POLLED = 5000;
     private static final long CONFIRM_NANOS = 1_000_000_000;
 
     /** A record this fresh is the present, even if a flood keeps the reader from ever reaching the end. */
@@ -45,7 +46,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     private final Decoder decoder;
     private final boolean sidecar;
     private final Set<TopicPartition> toRewind = new HashSet<>();
-    private final Map<Integer, Long> nextOffsets = new HashMap<>();
+    
     private long askedAt = System.nanoTime() - CONFIRM_NANOS;
     private volatile long lag;
     private final LongAdder unkeyed = new LongAdder();
@@ -58,8 +59,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         sidecar = !clock.fleet().settings().node().isEmpty();
         decoder = new Decoder(clock.fleet().settings().hints(), false);
         Map<String, Object> defaults = new HashMap<>(Map.of(
-                "max.poll.records",
-                5000,
+                "max.poll.records", MAX_POLLED,
                 "fetch.max.bytes",
                 4 << 20,
                 "fetch.min.bytes",
@@ -102,8 +102,11 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         rewind();
         try {
             poll();
-        } catch (OutOfMemoryError tooLarge) {
-            skipPoison();
+        } catch (OutOfMemoryError | KafkaException e) {
+            if (!unreadableRecord(e)) {
+                throw e;
+            }
+            consumer.assignment().stream().filter(partition -> !toRewind.contains(partition)).forEach(this::stepOverPoison);
         }
         long behind = 0;
         for (TopicPartition partition : consumer.assignment()) {
@@ -188,25 +191,16 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
                 ownership.markCurrent(partition.partition());
             }
         }
-        Map<Integer, Long> seen = Map.copyOf(nextOffsets);
-        Set<Integer> current = records.partitions().stream()
-                .map(TopicPartition::partition)
-                .filter(ownership::current)
-                .collect(Collectors.toSet());
-        for (ConsumerRecord<byte[], byte[]> record : batch) {
-            if (record.value() != null && record.offset() >= seen.getOrDefault(record.partition(), 0L)) {
-                take(
-                        record,
-                        current.contains(record.partition())
-                                ? nanos
-                                : nanos - 1_000_000 * Math.max(0, millis - record.timestamp()));
-            }
-        }
-        records.nextOffsets().forEach((partition, next) -> nextOffsets.put(partition.partition(), next.offset()));
+        batch.forEach(record -> take(record, nanos, millis));
     }
 
-    private void take(ConsumerRecord<byte[], byte[]> record, long heardAt) {
+    /** A record of a backlog counts as heard when it was written, so that a node long gone is not taken as present. */
+    private void take(ConsumerRecord<byte[], byte[]> record, long nanos, long millis) {
+        if (record.value() == null) {
+            return;
+        }
         int partition = record.partition();
+        long heardAt = ownership.current(partition, nanos) ? nanos : nanos - 1_000_000 * Math.max(0, millis - record.timestamp());
         long offset = record.offset();
         clock.offer(decoder, record.value(), () -> place(partition, offset), (event, place) -> {
             boolean keyed = Arrays.equals(record.key(), event.node().getBytes(UTF_8));
@@ -221,23 +215,35 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         return settings.eventsTopic() + "-" + partition + " offset " + offset;
     }
 
-    /** A compressed record can unpack to more than the heap. Reading one partition at a time finds it. */
-    private void skipPoison() {
-        for (TopicPartition partition : consumer.assignment()) {
-            consumer.pause(consumer.assignment());
-            consumer.resume(List.of(partition));
-            consumer.seek(partition, consumer.position(partition, PATIENCE));
-            try {
-                for (int attempt = 0; attempt < 3; attempt++) {
-                    poll();
-                }
-            } catch (OutOfMemoryError tooLarge) {
-                long offset = consumer.position(partition, PATIENCE);
-                clock.fleet().skipped().add(place(partition.partition(), offset), "it unpacks to more than the heap");
-                consumer.seek(partition, offset + 1);
+    /** A record can be corrupt, or unpack to more than the heap. The client has no type for the first. */
+    private static boolean unreadableRecord(Throwable failure) {
+        return failure instanceof OutOfMemoryError || String.valueOf(failure.getMessage()).contains("seek past the record");
+    }
+
+    /** The failed poll took good records with it, so a second consumer reads them one by one, up to the bad one. */
+    private void stepOverPoison(TopicPartition partition) {
+        Map<String, Object> properties = settings.with(Map.of("allow.auto.create.topics", false));
+        properties.putAll(Map.of("max.poll.records", 1, "enable.auto.commit", false));
+        properties.remove("group.id");
+        long next = consumer.position(partition, PATIENCE);
+        long end = Math.min(next + MAX_POLLED, consumer.endOffsets(List.of(partition), PATIENCE).getOrDefault(partition, next));
+        KafkaConsumer<byte[], byte[]> scout = new KafkaConsumer<>(properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        try {
+            scout.assign(List.of(partition));
+            scout.seek(partition, next);
+            for (long last = -1; next < end && next > last; next = scout.position(partition, PATIENCE)) {
+                last = next;
+                scout.poll(PATIENCE).forEach(record -> take(record, System.nanoTime(), System.currentTimeMillis()));
             }
+        } catch (OutOfMemoryError | KafkaException e) {
+            if (!unreadableRecord(e)) {
+                throw e;
+            }
+            clock.fleet().skipped().add(place(partition.partition(), next++), "it is corrupt, or unpacks to more than the heap");
+        } finally {
+            scout.close(CloseOptions.timeout(Duration.ZERO));
+            consumer.seek(partition, next);
         }
-        consumer.resume(consumer.assignment());
     }
 
     @Override
@@ -258,7 +264,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         for (TopicPartition partition : partitions) {
             ownership.lose(partition.partition());
             toRewind.remove(partition);
-            nextOffsets.remove(partition.partition());
+            
             clock.release(feed -> feed.partition() == partition.partition());
         }
     }

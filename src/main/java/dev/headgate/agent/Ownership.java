@@ -48,8 +48,12 @@ final class Ownership {
     }
 
     boolean current(int partition) {
+        return current(partition, System.nanoTime());
+    }
+
+    boolean current(int partition, long now) {
         Long at = currentAt.get(partition);
-        return at != null && System.nanoTime() - at < TRUSTED_NANOS;
+        return at != null && now - at < TRUSTED_NANOS;
     }
 
     boolean allCurrent() {

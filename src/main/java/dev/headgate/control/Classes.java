@@ -72,6 +72,11 @@ record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, 
         return firstByCost() + boundaries.size() + 1 + (pins.sheddable().isEmpty() ? 0 : 1);
     }
 
+    /** Classes that have a route in them. */
+    long occupied() {
+        return routes.values().stream().distinct().count();
+    }
+
     int of(String route) {
         return routes.getOrDefault(route, defaultClass);
     }

@@ -21,7 +21,7 @@ final class Drafting {
     private static final double SHORTEST_WAIT = 0.1;
     private static final double NO_DEADLINE = 3600;
 
-    /** A class is not always waiting when its turn comes, so its share of starts is set a little high. */
+    /** A class's mean run is an estimate, so its share of starts is set a little high. */
     private static final double FLOOR_MARGIN = 1.15;
 
     private static final double[] THRESHOLD_TRIALS = {0.05, 0.3, 0.6, 1, 1.5};
@@ -110,7 +110,7 @@ final class Drafting {
         double[] shares = shares();
         List<ClassLimit> limits = IntStream.range(0, works.length)
                 .mapToObj(
-                        k -> new ClassLimit(classes.maxDemand(k), thresholds[k], maxWait(k, plan, stretch), shares[k]))
+                        k -> new ClassLimit(classes.maxDemand(k), thresholds[k], maxWait(k, plan, stretch), whileWaiting(shares[k], k, maxWait(k, plan, stretch))))
                 .toList();
         return settings.bounds()
                 .apply(new Limits(
@@ -121,6 +121,11 @@ final class Drafting {
                         classes.defaultClass(),
                         settings.pins().exempt(),
                         Map.of()));
+    }
+
+    /** A share counts only while the class has waiters, and a rare class with a short deadline often has none. */
+    private double whileWaiting(double share, int k, double maxWait) {
+        return Math.min(share / Math.max(0.25, -Math.expm1(-rates[k] * maxWait)), 1.0 / works.length);
     }
 
     /** What is left of the objective after the class's run. A class that cannot make it anyway is not hurried. */

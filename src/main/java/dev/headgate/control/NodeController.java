@@ -30,6 +30,7 @@ public final class NodeController {
     private static final int FEWEST_REPLAYED = 10;
     private static final int WARMING_CONCURRENCY = 1000;
     private static final int OPEN_CONCURRENCY = 256;
+    private static final int SPARE_SLOTS = 8;
 
     /** A plan is reviewed when this share of the replayed requests is new, within these bounds in seconds. */
     private static final double NEW_SHARE = 0.08;
@@ -219,7 +220,7 @@ public final class NodeController {
         boolean healthy = estimator.measured().missed() < 0.01;
         double allowed = switch (capacity.knowledge()) {
             case KNOWN -> planned;
-            case SUSPECTED -> healthy ? Math.max(planned, unhindered) : planned;
+            case SUSPECTED -> healthy ? Math.max(planned, Math.max(unhindered, 2 * capacity.running() + SPARE_SLOTS)) : planned;
             case PROBING -> planned * capacity.probeFactor();
             case NONE -> open(OPEN_CONCURRENCY);
         };

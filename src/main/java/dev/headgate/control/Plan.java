@@ -21,8 +21,10 @@ record Plan(int headroom, int caution, Discipline discipline, int classCount) {
 
     static final Plan FIRST = new Plan(1, PATIENT, Discipline.FIFO, 5);
 
+    /** Many slots often mean that requests block, and then chance leaves cores idle unless a few more may run. */
     int concurrency(double slots) {
-        return (int) Math.max(Math.ceil(slots * HEADROOMS[headroom]), Math.ceil(slots) + headroom);
+        double forChance = headroom == 0 ? 0 : Math.max(0, 2 * Math.sqrt(slots) - 6);
+        return (int) Math.max(Math.ceil(slots * HEADROOMS[headroom] + forChance), Math.ceil(slots) + headroom);
     }
 
     double quantile() {

@@ -49,14 +49,14 @@ final class Planner {
         Choice best = new Choice(plan, drafting.classes(), limits, replay.score(limits));
         if (best.score().missed() == 0 || !settings.uses(Lever.REPLAY)) {
             // With nothing to choose by, classes follow the traffic only if they are plainly too few.
-            boolean coarse = fresh.count() > best.classes().count();
+            boolean coarse = fresh.occupied() > best.classes().occupied();
             return coarse ? trial(new Drafting(settings, replay, fresh), plan, replay, concurrency) : best;
         }
         List<Choice> rivals = new ArrayList<>();
         if (!fresh.routes().equals(best.classes().routes())) {
             Choice recut = trial(new Drafting(settings, replay, fresh), plan, replay, concurrency);
             rivals.add(recut);
-            best = fresh.count() > best.classes().count() ? recut : best;
+            best = fresh.occupied() > best.classes().occupied() ? recut : best;
         }
         List<Plan> neighbours = plan.neighbours(settings, estimator.capacity().given() ? 0 : 1);
         for (int i = 0; i < RIVALS_PER_ROUND && plan.caution() != Plan.PATIENT; i++) {

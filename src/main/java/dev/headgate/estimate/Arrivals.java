@@ -1,5 +1,6 @@
 package dev.headgate.estimate;
 
+import java.util.stream.Stream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -58,6 +59,10 @@ public final class Arrivals {
             sample.work *= factor;
             sample.demand = sample.event.hasDemand() ? sample.demand : Math.min(sample.demand, sample.work);
         }
+    }
+
+    Stream<Sample> samples() {
+        return held.stream();
     }
 
     private void add(Sample sample) {

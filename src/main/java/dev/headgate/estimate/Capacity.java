@@ -10,7 +10,7 @@ import org.apache.commons.math3.stat.StatUtils;
 /**
  * How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit.
  *
- * <p>The newest requests at each level of overlap are kept, so a burst is compared with the calm before it. A knee
+ * <p>A knee
  * stands until they speak against it, so a gate that holds the overlap constant for an hour changes nothing. A slower
  * dependency also lengthens runs while the overlap rises; so a knee is only suspected until requests of one moment
  * show it among themselves, or a full gate has tested it.
@@ -18,13 +18,10 @@ import org.apache.commons.math3.stat.StatUtils;
 public final class Capacity {
     private static final int SMALLEST_BATCH = 8;
     private static final int LARGEST_BATCH = 150;
-    private static final int KEPT_PER_LEVEL = 40;
-
-    /** Without a measured demand each request says far less. */
-    private static final int KEPT_PER_LEVEL_UNMEASURED = 250;
+    
 
     private static final int FIRST_TEST = 6;
-    private static final int KEPT_SERIALS = 2500;
+    
     private static final int PROBE_BATCHES = 4;
     private static final int CONFIRMATIONS = 3;
 
@@ -43,7 +40,9 @@ public final class Capacity {
     }
 
     private final double cores;
-    private final Deque<Pace> kept = new ArrayDeque<>();
+    private final double objective;
+    private final Descent descent;
+    private final Paces kept = new Paces();
     private final List<Pace> batch = new ArrayList<>();
     private LevelWatch watch = new LevelWatch();
     private long serial;
@@ -57,11 +56,17 @@ public final class Capacity {
     private int confirmations;
     private int probing;
     private int testing;
+    private int doubted;
+
+    /** Whether measured demands account for the knee, which a slower dependency cannot imitate. */
+    private boolean onCpu;
     private int untested;
     private int testInterval = FIRST_TEST;
 
     /** {@code cores} is the operator's figure, or NaN. */
-    Capacity(double cores) {
+    Capacity(double cores, double objective) {
+        this.objective = objective;
+        descent = new Descent(objective);
         this.cores = cores;
     }
 
@@ -72,9 +77,10 @@ public final class Capacity {
         if (probing > 0 || testing > 0) {
             return Knowledge.PROBING;
         }
-        return Double.isInfinite(knee)
-                ? Knowledge.NONE
-                : confirmations >= CONFIRMATIONS ? Knowledge.KNOWN : Knowledge.SUSPECTED;
+        if (Double.isInfinite(knee)) {
+            return Knowledge.NONE;
+        }
+        return confirmations >= CONFIRMATIONS || onCpu ? Knowledge.KNOWN : Knowledge.SUSPECTED;
     }
 
     /** Requests at once at full speed. Where no knee has been seen, the most that have run at once. */
@@ -90,6 +96,11 @@ public final class Capacity {
     /** How many times the usual concurrency a probe needs: enough to make up for runs that have grown longer. */
     public double probeFactor() {
         return probing > 0 && knee > expected ? Math.max(2, Math.min(knee / expected, 8)) : 2;
+    }
+
+    /** The most that ran at once in the last second. */
+    public double running() {
+        return lastPeak;
     }
 
     public boolean given() {
@@ -115,13 +126,16 @@ public final class Capacity {
      * Takes a settled stretch.
      *
      * @param running the most that ran at once
-     * @param tooSlow whether the mean run alone now exceeds half the objective
+     * @param meanRun of recent requests
      */
-    void observe(List<Sample> samples, Predicate<Sample> sure, Overlap overlap, int running, boolean tooSlow) {
+    void observe(List<Sample> samples, Predicate<Sample> sure, Overlap overlap, int running, double meanRun) {
         boolean rising = running > 1.3 * lastPeak + 4;
         lastPeak = Math.max(1, running);
         peak = Math.max(lastPeak, 0.998 * peak);
         if (given() && !blocking()) {
+            return;
+        }
+        if (descending(descent.observe(samples, running, meanRun, knee))) {
             return;
         }
         int stride = samples.size() / LARGEST_BATCH + 1;
@@ -133,10 +147,27 @@ public final class Capacity {
             }
         }
         if (batch.size() >= SMALLEST_BATCH) {
-            weigh(2 * waited > batch.size(), rising, tooSlow);
+            weigh(2 * waited > batch.size(), rising, meanRun > objective / 2);
             batch.clear();
             waited = 0;
         }
+    }
+
+    private boolean descending(Descent.Verdict verdict) {
+        if (verdict == Descent.Verdict.NONE) {
+            return false;
+        }
+        forget(false);
+        batch.clear();
+        waited = 0;
+        expected = Double.NaN;
+        knee = verdict == Descent.Verdict.USELESS ? Double.POSITIVE_INFINITY : onGrid(descent.slots());
+        confirmations = verdict == Descent.Verdict.CUTTING ? CONFIRMATIONS : 0;
+        // The cut has put the overlap somewhere beyond the knee. A test at twice that, and the fit, will say where.
+        untested = verdict == Descent.Verdict.HELPED ? FIRST_TEST : 0;
+        testInterval = FIRST_TEST;
+        testing = 0;
+        return true;
     }
 
     /** Takes the sums over a stretch's typical requests, once their work is recovered. */
@@ -155,18 +186,30 @@ public final class Capacity {
         }
         KneeFit recent = new KneeFit(batch);
         // While a backlog drains, the requests that end are no fair sample.
-        if (confirmations < CONFIRMATIONS && !tooSlow && !recent.plausible(knee) && !recent.bounded()) {
+        boolean draining = tooSlow || (gateFull && lastPeak > 3 * knee + 3);
+        if (confirmations < CONFIRMATIONS && !draining && !recent.plausible(knee) && !recent.bounded()) {
             forget(gateFull);
         }
-        keep();
-        KneeFit fit = new KneeFit(kept);
+        if (confirmations <= 2 * CONFIRMATIONS && !draining && kept.contradicts(batch)) {
+            // The runs kept from before a slower dependency make a knee out of nothing.
+            kept.forgetBefore(serial - 3L * batch.size());
+            confirmations = 0;
+            knee = Double.POSITIVE_INFINITY;
+        }
+        // Once the knee is known, overlaps far beyond it say more of thrashing than of its place.
+        kept.add(batch, confirmations > CONFIRMATIONS ? 4 * knee : Double.POSITIVE_INFINITY);
+        KneeFit fit = kept.fit();
         double chosen = choose(fit, gateFull, tooSlow);
+        chosen = tooSlow && lastPeak > 3 * knee + 3 ? Math.min(chosen, knee) : chosen;
+        chosen = chosen < knee && confirmations > 2 * CONFIRMATIONS ? lowered(chosen, tooSlow) : chosen;
+        doubted = chosen == knee && !fit.plausible(knee) ? doubted + 1 : 0;
         watch = chosen == knee ? watch : new LevelWatch();
         testInterval = chosen > 1.3 * knee || chosen < knee / 1.3 ? FIRST_TEST : testInterval;
         knee = chosen;
-        boolean confirmed = fit.bounded() && (gateFull || (recent.bounded() && !rising));
+        onCpu = busyCores() == knee && (onCpu || (fit.bounded() && kept.someRanUnhindered()));
+        boolean confirmed = fit.bounded() && !tooSlow && (gateFull || (recent.bounded() && !rising && batch.size() >= 4 * SMALLEST_BATCH));
         confirmations = Double.isInfinite(knee) ? 0 : confirmations + (confirmed ? 1 : 0);
-        scheduleTest(gateFull && !tooSlow && busyCores() == 0);
+        scheduleTest(gateFull && !tooSlow && !onCpu);
     }
 
     /** A knee learned from runs alone may be too low, which a full gate would hide. It is tested ever more rarely. */
@@ -180,26 +223,24 @@ public final class Capacity {
         }
     }
 
+    /**
+     * Too low a knee wastes capacity, so a settled one comes down a step at a time, each tested before the next. A
+     * change of level upsets the fit as well, and the wait lets the watch call it one.
+     */
+    private double lowered(double chosen, boolean tooSlow) {
+        boolean evident = tooSlow || chosen == busyCores();
+        double step = KneeFit.KNEES[KneeFit.indexOf(knee) - 1];
+        return doubted < CONFIRMATIONS && !(evident && chosen >= step) ? knee : evident ? chosen : Math.max(chosen, step);
+    }
+
     private void forget(boolean gateFull) {
-        kept.clear();
+        kept.forgetBefore(Long.MAX_VALUE);
         watch = new LevelWatch();
         confirmations = 0;
         probing = gateFull ? PROBE_BATCHES : 0;
     }
 
-    private void keep() {
-        batch.forEach(kept::addFirst);
-        int[] counts = new int[KneeFit.KNEES.length];
-        // Once the knee is known, overlaps far beyond it say more of thrashing than of its place.
-        double widest = confirmations > CONFIRMATIONS ? Math.log(4 * knee) : Double.POSITIVE_INFINITY;
-        List<Pace> newest = kept.stream()
-                .filter(pace -> pace.crowd() < widest)
-                .filter(pace -> pace.serial() > serial - KEPT_SERIALS
-                        && ++counts[pace.level()] <= (pace.perDemand() ? KEPT_PER_LEVEL : KEPT_PER_LEVEL_UNMEASURED))
-                .toList();
-        kept.clear();
-        kept.addAll(newest);
-    }
+    
 
     private double choose(KneeFit fit, boolean gateFull, boolean tooSlow) {
         boolean probed = probing > 0;
@@ -213,7 +254,7 @@ public final class Capacity {
                 return knee;
             }
             probing = gateFull ? PROBE_BATCHES : 0;
-            return gateFull ? fit.lowest() : Double.POSITIVE_INFINITY;
+            return gateFull ? Math.min(fit.lowest(), onGrid(2 * knee)) : Double.POSITIVE_INFINITY;
         }
         double busyCores = busyCores();
         if (busyCores > 0 && fit.plausible(busyCores)) {
@@ -236,13 +277,9 @@ public final class Capacity {
                         fit.plausible(knee) ? knee : fit.likeliest(), onGrid(Math.min(fit.highest(), lastPeak) / 2.5));
     }
 
-    /** Overlap × demand ÷ run at its highest, or 0 if demands are not measured. It is the knee if nothing blocks. */
+    /** On the grid, and equal to the knee if near it; 0 if demands are not measured. */
     private double busyCores() {
-        double[] logs = kept.stream()
-                .filter(Pace::perDemand)
-                .mapToDouble(pace -> pace.crowd() - pace.slowness())
-                .toArray();
-        double busy = Math.exp(StatUtils.percentile(logs, 90));
+        double busy = kept.busyCores();
         return !(busy > 0.7) ? 0 : Math.abs(Math.log(busy / knee)) < 0.15 ? knee : onGrid(busy);
     }
 

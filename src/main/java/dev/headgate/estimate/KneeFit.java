@@ -24,7 +24,7 @@ final class KneeFit {
             .toArray();
 
     /** The most by which thrashing may add to log run, per squared log of overlap beyond the knee. */
-    private static final double THRASHING = 0.06;
+    private static final double THRASHING = 0.1;
 
     /** The variance of log run below which differences count for nothing: clocks and schedulers are not exact. */
     private static final double NOISE = 0.01;
@@ -49,6 +49,9 @@ final class KneeFit {
                     ? against[k - 1]
                     : degrees / 2 * Math.log(squares(groups, Math.log(KNEES[k])) / degrees + NOISE);
         }
+        // Runs that were all beyond two candidates cannot tell them apart, however much the server thrashes.
+        int below = indexOf(1.05 * Math.exp(paces.stream().mapToDouble(Pace::crowd).min().orElse(0)));
+        Arrays.fill(against, 0, below, StatUtils.min(against, 0, below));
         double best = StatUtils.min(against);
         Arrays.setAll(against, k -> against[k] - best);
     }

@@ -36,7 +36,7 @@ final class LevelWatch {
                     ? levels.computeIfAbsent(pace.route(), route -> new Level())
                     : levels.get(pace.route());
             // Far beyond the knee, thrashing lengthens runs too.
-            if (level == null || pace.crowd() > logKnee + 1.2) {
+            if (level == null || pace.crowd() > Math.log(Math.max(2.2 * knee, knee + 3) + 0.3)) {
                 continue;
             }
             double residual = pace.slowness() - Math.max(0, pace.crowd() - logKnee) - level.mean;

@@ -49,10 +49,7 @@ public final class Measured {
         return runs.mean();
     }
 
-    /** Whether the mean run alone takes half the objective. */
-    boolean tooSlow() {
-        return runs.mean() > objective / 2;
-    }
+    
 
     double longRun() {
         return 1.2 * runs.quantile(0.998);

@@ -1,5 +1,8 @@
 package dev.headgate.estimate;
 
+import java.util.HashSet;
+import java.util.Set;
+import java.util.stream.Stream;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.Outcome;
@@ -42,16 +45,20 @@ public final class NodeEstimator {
     private double heartbeat = Double.NEGATIVE_INFINITY;
     private double watermark = Double.NEGATIVE_INFINITY;
     private double knee = Double.POSITIVE_INFINITY;
+    /** The arrivals of requests not yet in the window, gathered only if a late event comes. */
+    private Set<Double> inTransit = new HashSet<>();
+
+    private boolean repeating;
     private double reported;
     private double dropped;
     private long answered;
     private long late;
     private long shed;
 
-    /** {@code cores} may be NaN; {@code objective} only sorts measured responses into timely and late. */
+    /** {@code cores} may be NaN; {@code objective} is in seconds. */
     public NodeEstimator(double cores, double lateness, double objective) {
         this.lateness = lateness;
-        capacity = new Capacity(cores);
+        capacity = new Capacity(cores, objective);
         measured = new Measured(objective);
     }
 
@@ -59,7 +66,11 @@ public final class NodeEstimator {
         if (event instanceof RequestEvent request) {
             Sample sample = new Sample(request);
             late += sample.end < watermark ? 1 : 0;
-            // A record from long ago, such as a redelivered one, says nothing of the traffic now.
+            repeating = (repeating || sample.end < watermark) && seenBefore(sample.arrival);
+            if (repeating) {
+                return;
+            }
+            // A record from long ago says nothing of the traffic now.
             if (settling.size() >= MAX_PENDING) {
                 shed++;
                 dropped++;
@@ -73,6 +84,14 @@ public final class NodeEstimator {
         }
     }
 
+    /** A redelivery shows as late events whose arrivals are already known, and lasts until one that is new. */
+    private boolean seenBefore(double arrival) {
+        if (inTransit.isEmpty()) {
+            Stream.concat(settling.samples(), arrivals.samples()).forEach(sample -> inTransit.add(sample.arrival));
+        }
+        return inTransit.contains(arrival) || window.holds(arrival);
+    }
+
     /** Brings the estimates up to this time of the node's clock. Says why, if the window was cut. */
     public @Nullable Shift advance(double clock) {
         double last = watermark;
@@ -80,6 +99,7 @@ public final class NodeEstimator {
         if (watermark == last) {
             return null;
         }
+        inTransit = new HashSet<>();
         measured.fade(Math.min(watermark - last, OVERLAP_SECONDS));
         // While requests pile up unchecked, a rough overlap now is worth more than an exact one later.
         boolean piling = settling.running() > 10 + (Double.isFinite(knee) ? 3 * knee : 0);
@@ -87,7 +107,7 @@ public final class NodeEstimator {
         double time = watermark - (measured.longRun() < longest && !settling.queued() ? measured.longRun() : longest);
         List<Sample> samples = settling.settle(time, watermark, this::note);
         capacity.observe(
-                samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.tooSlow());
+                samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.meanRun());
         boolean recalibrated = recover(samples);
         overlap.forget(time - OVERLAP_SECONDS, OVERLAP_STEPS + 2 * samples.size());
         double faded = Math.exp(-samples.size() / ROUTE_MEMORY);

@@ -1,5 +1,6 @@
 package dev.headgate.estimate;
 
+import java.util.stream.Stream;
 import dev.headgate.wire.Heartbeat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -59,6 +60,10 @@ final class Settling {
         if (heartbeats.size() > MAX_HEARTBEATS) {
             heartbeats.remove();
         }
+    }
+
+    Stream<Sample> samples() {
+        return waiting.stream();
     }
 
     int size() {

@@ -155,6 +155,11 @@ public final class Window {
         return Math.max(first, firstAfter(time, first) - 1);
     }
 
+    boolean holds(double arrival) {
+        long last = firstAfter(arrival, held) - 1;
+        return last >= held && arrival(last) == arrival;
+    }
+
     private long firstAfter(double time, long from) {
         long low = from;
         long high = next;

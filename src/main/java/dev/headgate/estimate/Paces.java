@@ -1,0 +1,81 @@
+package dev.headgate.estimate;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.stream.Collectors;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Map;
+import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+/** The newest requests at each level of overlap, so that a burst can be compared with the calm before it. */
+final class Paces {
+    private static final int KEPT_PER_LEVEL = 40;
+
+    /** Without a measured demand each request says far less. */
+    private static final int KEPT_PER_LEVEL_UNMEASURED = 250;
+
+    /** None is kept once this many have come after it. */
+    private static final int LIFETIME = 2500;
+
+    /** Overlaps whose logarithms differ by less than about this are alike, and so should their runs be. */
+    private static final double ALIKE = 0.35;
+
+    private record Cell(Route route, long crowd) {
+        static Cell of(Pace pace) {
+            return new Cell(pace.route(), Math.round(pace.crowd() / ALIKE));
+        }
+    }
+
+    /** Newest first. */
+    private List<Pace> kept = List.of();
+
+    /** Those that ran beside more than {@code widest} others go. */
+    void add(List<Pace> batch, double widest) {
+        List<Pace> all = new ArrayList<>(batch);
+        Collections.reverse(all);
+        all.addAll(kept);
+        long oldest = all.get(0).serial() - LIFETIME;
+        double bound = Math.log(widest);
+        int[] counts = new int[KneeFit.KNEES.length];
+        kept = new ArrayList<>();
+        for (Pace pace : all) {
+            int room = pace.perDemand() ? KEPT_PER_LEVEL : KEPT_PER_LEVEL_UNMEASURED;
+            if (pace.crowd() < bound && pace.serial() > oldest && ++counts[pace.level()] <= room) {
+                kept.add(pace);
+            }
+        }
+    }
+
+    void forgetBefore(long serial) {
+        kept = kept.stream().filter(pace -> pace.serial() >= serial).toList();
+    }
+
+    /** Whether a batch's runs differ clearly from those of the same routes at the same overlap. */
+    boolean contradicts(List<Pace> batch) {
+        Map<Cell, DoubleSummaryStatistics> cells = kept.stream().collect(Collectors.groupingBy(Cell::of, Collectors.summarizingDouble(Pace::slowness)));
+        SummaryStatistics differences = new SummaryStatistics();
+        for (Pace pace : batch) {
+            DoubleSummaryStatistics cell = cells.get(Cell.of(pace));
+            if (cell != null && cell.getCount() >= 5) {
+                differences.addValue(pace.slowness() - cell.getAverage());
+            }
+        }
+        double size = Math.abs(differences.getMean());
+        return differences.getN() >= 5 && size > 2 * ALIKE && size * size * (double) differences.getN() > 30 * differences.getVariance();
+    }
+
+    /** Whether some ran for hardly longer than their demand, so that requests do not block. */
+    boolean someRanUnhindered() {
+        return kept.stream().filter(pace -> pace.perDemand() && pace.slowness() < Math.log(2)).count() >= 3;
+    }
+
+    KneeFit fit() {
+        return new KneeFit(kept);
+    }
+
+    /** Overlap × demand ÷ run at its highest, which is the knee if nothing blocks. NaN if demands are not measured. */
+    double busyCores() {
+        return Math.exp(StatUtils.percentile(kept.stream().filter(Pace::perDemand).mapToDouble(pace -> pace.crowd() - pace.slowness()).toArray(), 90));
+    }
+}
