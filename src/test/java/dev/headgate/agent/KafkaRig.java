@@ -1,0 +1,80 @@
+package dev.headgate.agent;
+
+import java.util.ArrayDeque;
+import dev.headgate.demo.Broker;
+import dev.headgate.Child;
+import org.awaitility.core.ConditionFactory;
+import dev.headgate.control.ControlSettings;
+import java.util.Deque;
+import java.time.Duration;
+import dev.headgate.Http;
+import java.io.IOException;
+import java.util.Map;
+import dev.headgate.control.Objective;
+import java.util.UUID;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+/** Agents, traffic and readers on topics of their own, all closed after the test. */
+final class KafkaRig implements AutoCloseable {
+    static final AgentSettings SETTINGS = AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4));
+
+    final KafkaSettings kafka;
+    private final Deque<AutoCloseable> open = new ArrayDeque<>();
+
+    KafkaRig(Map<String, String> properties) {
+        String name = UUID.randomUUID().toString();
+        kafka = new KafkaSettings(properties, "events-" + name, "decisions-" + name, "group-" + name);
+    }
+
+    KafkaRig(Broker broker) {
+        this(Map.of("bootstrap.servers", broker.address()));
+    }
+
+    static ConditionFactory soon() {
+        return await().pollInSameThread().atMost(Duration.ofSeconds(60));
+    }
+
+    static double now() {
+        return System.currentTimeMillis() / 1e3;
+    }
+
+    <T extends AutoCloseable> T own(T part) {
+        open.push(part);
+        return part;
+    }
+
+    Agent agent(AgentSettings settings) {
+        Agent agent = own(Agent.live(settings));
+        agent.connect(kafka);
+        return agent.started();
+    }
+
+    Agent readyAgent(AgentSettings settings) {
+        Agent agent = agent(settings);
+        soon().untilAsserted(() -> assertThat(agent.problem()).isEmpty());
+        return agent;
+    }
+
+    /** A member of the fleet in a process of its own. */
+    Child process(String heap, Http http) throws IOException {
+        Child child = own(Child.headgate(heap, Map.of(), "run", "--cores=4", "--enforce", "--port=" + http.port(), "--group=" + kafka.group(),
+                "--bootstrap-servers=" + kafka.properties().get("bootstrap.servers"), "--events-topic=" + kafka.eventsTopic(), "--decisions-topic=" + kafka.decisionsTopic()));
+        soon().until(() -> http.status("/readyz") == 200);
+        return child;
+    }
+
+    Traffic traffic(String... nodes) {
+        return own(new Traffic(kafka, nodes));
+    }
+
+    DecisionLog decisions() {
+        return own(new DecisionLog(kafka));
+    }
+
+    @Override
+    public void close() throws Exception {
+        while (!open.isEmpty()) {
+            open.pop().close();
+        }
+    }
+}

@@ -1,0 +1,70 @@
+package dev.headgate.agent;
+
+/** The status page and the HTML report, in Chromium. */
+class PagesTest {
+    private static final String MARKUP = "<img src=x onerror=\"document.title='broken'\"></script>";
+
+    private final ChromeDriver browser = Browser.open();
+
+    @AfterEach
+    void quit() {
+        browser.quit();
+    }
+
+    private String text(String selector) {
+        return (String) browser.executeScript("return document.querySelector(arguments[0]).innerText", selector);
+    }
+
+    private void assertSound() {
+        assertThat(browser.findElements(By.tagName("img"))).isEmpty();
+        assertThat(browser.getTitle()).startsWith("Headgate");
+        assertThat(browser.manage().logs().get("browser").getAll()).isEmpty();
+    }
+
+    @Test
+    void theStatusPageSaysWhoIsRefusedAndShowsMarkupAsText() {
+        try (Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4)))) {
+            Http http = new Http(agent.serve(HttpSettings.loopback(0)));
+            agent.started();
+            browser.get("http://127.0.0.1:" + http.port() + "/");
+            await().untilAsserted(() -> assertThat(text("#nodes")).contains("No events yet"));
+
+            Trace trace = Workload.POISSON.generate(4000, 0.05, 0, 1).atLoad(1.5, 4);
+            Arrays.setAll(trace.routes(), i -> trace.routes()[i].equals("/cost-32") ? MARKUP : trace.routes()[i]);
+            ClosedLoop loop = new ClosedLoop(ControlSettings.of(Objective.DEFAULT, 4), 4, true, 1);
+            http.post("/events", loop.server().play(trace).stream().map(request -> request.event(true).withNode(MARKUP))
+                    .sorted(Comparator.comparingDouble(Event::end)).map(event -> new String(EventJson.write(event), UTF_8)).collect(Collectors.joining("\n")));
+
+            await().untilAsserted(() -> assertThat(text("#refused")).contains(MARKUP));
+            assertThat(text("#nodes")).contains(MARKUP, "overload", "missing requests");
+            assertThat(text("#reason")).contains("Overload at load 1.");
+            assertThat(text("#classes")).contains("/cost-1", MARKUP);
+            assertThat(text("#prediction")).contains("1.5 ×").doesNotContain("–");
+            assertThat(browser.findElements(By.tagName("canvas"))).hasSize(3);
+
+            Function<String, Object> background = scheme -> {
+                browser.executeCdpCommand("Emulation.setEmulatedMedia", Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
+                return browser.executeScript("return getComputedStyle(document.body).backgroundColor");
+            };
+            assertThat(background.apply("dark")).isNotEqualTo(background.apply("light"));
+            browser.executeCdpCommand("Emulation.setDeviceMetricsOverride", Map.of("width", 360, "height", 800, "deviceScaleFactor", 1, "mobile", false));
+            await().until(() -> (Long) browser.executeScript("return document.documentElement.scrollWidth") <= 360);
+            assertSound();
+        }
+    }
+
+    @Test
+    void theReportDrawsItsFourPlotsFromOneFile(@TempDir Path folder) throws IOException {
+        Trace trace = Workload.POISSON.generate(1500, 0.05, 0, 1).atLoad(0.6, 1);
+        Path events = Files.write(folder.resolve("events.jsonl"), IntStream.range(0, trace.size())
+                .mapToObj(i -> new String(EventJson.write(new RequestEvent(MARKUP, trace.arrivals()[i], "/", Outcome.OK, 0, Double.NaN, trace.demands()[i])), UTF_8)).toList());
+        Path page = folder.resolve("report.html");
+        PrintWriter ignored = new PrintWriter(Writer.nullWriter());
+        assertThat(Main.run(new String[] {"analyze", events.toString(), "--html", page.toString()}, Map.of(), ignored, ignored)).isZero();
+        browser.get(page.toUri().toString());
+        assertThat(browser.findElements(By.tagName("canvas"))).hasSize(4);
+        assertThat(text("main")).contains(MARKUP, "Variability against batch size", "The queue's tail", "Trust");
+        assertThat(browser.executeScript("return performance.getEntriesByType('resource').length")).isEqualTo(0L);
+        assertSound();
+    }
+}
