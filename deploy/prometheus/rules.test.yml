@@ -1,0 +1,51 @@
+# promtool test rules rules.test.yml
+rule_files: [rules.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a healthy node raises nothing, and the fleet's mean is weighted by traffic
+    interval: 1m
+    input_series:
+      - {series: 'headgate_ready', values: 1x30}
+      - {series: 'headgate_load{node="a"}', values: 0.7x30}
+      - {series: 'headgate_measured_missed_ratio{node="a"}', values: 0.001x30}
+      - {series: 'headgate_measured_refused_ratio{node="a"}', values: 0x30}
+      - {series: 'headgate_decision_timestamp_seconds{node="a"}', values: 0+60x30}
+      - {series: 'headgate_arrival_rate{node="a"}', values: 30x30}
+      - {series: 'headgate_arrival_rate{node="b"}', values: 10x30}
+      - {series: 'headgate_arrival_rate{node="idle"}', values: 5x30}
+      - {series: 'headgate_measured_mean_response_seconds{node="a"}', values: 0.25x30}
+      - {series: 'headgate_measured_mean_response_seconds{node="b"}', values: 1.25x30}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 25m, exp_samples: []}
+      - expr: fleet:headgate_mean_response:seconds
+        eval_time: 25m
+        exp_samples: [{labels: 'fleet:headgate_mean_response:seconds', value: 0.5}]
+
+  - name: each fault raises its alert
+    interval: 1m
+    input_series:
+      - {series: 'up{job="headgate"}', values: 0x30}
+      - {series: 'headgate_ready', values: 0x30}
+      - {series: 'headgate_enforce', values: 1x30}
+      - {series: 'headgate_decision_timestamp_seconds{node="a"}', values: 0x30}
+      - {series: 'headgate_load{node="a"}', values: 1.4x30}
+      - {series: 'headgate_measured_missed_ratio{node="a"}', values: 0.2x30}
+      - {series: 'headgate_measured_refused_ratio{node="a"}', values: 0.1x30}
+      - {series: 'headgate_predicted_mean_response_seconds{node="a"}', values: 0.1x30}
+      - {series: 'headgate_measured_mean_response_seconds{node="a"}', values: 0.5x30}
+      - {series: 'headgate_events_total', values: 0+1000x30}
+      - {series: 'headgate_bad_events_total', values: 0+50x30}
+      - {series: 'headgate_actuator_failures_total', values: 0+60x30}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 25m
+        exp_samples:
+          - {labels: '{alertname="HeadgateDown"}', value: 1}
+          - {labels: '{alertname="HeadgateNotReady"}', value: 1}
+          - {labels: '{alertname="HeadgateNodeSilent"}', value: 1}
+          - {labels: '{alertname="HeadgateOverload"}', value: 1}
+          - {labels: '{alertname="HeadgateObjectiveMissed"}', value: 1}
+          - {labels: '{alertname="HeadgatePredictionOff"}', value: 1}
+          - {labels: '{alertname="HeadgateBadEvents"}', value: 1}
+          - {labels: '{alertname="HeadgateActuatorFailing"}', value: 1}
