@@ -1,0 +1,32 @@
+package dev.headgate.bench;
+
+/** The estimator's update for one request, in a full window of the usual size and in one ten times as large. */
+@State(org.openjdk.jmh.annotations.Scope.Thread)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.NANOSECONDS)
+@Warmup(iterations = 2, time = 1)
+@Measurement(iterations = 4, time = 1)
+@Fork(1)
+public class WindowBenchmark {
+    @Param({"50000", "500000"})
+    public int size;
+
+    private final double[] draws = new Workloads(1).exponential(4096, 0.001);
+    private Window window;
+    private double now;
+    private int next;
+
+    @Setup
+    public void fill() {
+        window = new Window(size, Double.POSITIVE_INFINITY);
+        for (int i = 0; i < 2 * size; i++) {
+            add();
+        }
+    }
+
+    @Benchmark
+    public void add() {
+        now += draws[next++ & 4095];
+        window.add(now, draws[(next + 2000) & 4095]);
+    }
+}

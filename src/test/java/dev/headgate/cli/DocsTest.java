@@ -1,0 +1,43 @@
+package dev.headgate.cli;
+
+/** Keeps the manual in step with the code. */
+class DocsTest {
+
+    private static Set<String> found(String regex, String text) {
+        return Pattern.compile(regex).matcher(text).results().map(match -> match.group(1)).collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    @Test
+    void theConfigurationPageHasEverySettingOfTheAgentAndNoOther() throws IOException {
+        Set<String> flags = Main.commandLine(Map.of()).getSubcommands().get("run").getCommandSpec().options().stream()
+                .map(option -> option.longestName().substring(2)).filter(name -> !Set.of("help", "version", "config").contains(name)).collect(Collectors.toSet());
+        String firstColumn = String.join(" ", found("(?m)^\\| (`[^|]*) \\|", Files.readString(Path.of("docs/configuration.md"))));
+        assertThat(found("`([a-z-]+)`", firstColumn)).containsExactlyInAnyOrderElementsOf(flags);
+    }
+
+    @Test
+    void theMetricsPageHasEveryMetricAndNoOther() throws IOException {
+        try (Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4))); Broker stopped = new Broker(0, Map.of())) {
+            Http http = new Http(agent.serve(HttpSettings.loopback(0)));
+            agent.connect(KafkaSettings.of(stopped.address()));
+            await().until(() -> http.post("/events?node=default", "{\"heartbeat\":1790000000}").statusCode() == 200);
+            assertThat(found("`(headgate_\\w+)`", Files.readString(Path.of("docs/formats.md"))))
+                    .isEqualTo(found("(?m)^# TYPE (\\w+)", http.get("/metrics").body()));
+        }
+    }
+
+    @Test
+    void theOperationsPageExplainsEveryAlert() throws IOException {
+        assertThat(found("`(Headgate[A-Z]\\w+)`", Files.readString(Path.of("docs/operations.md"))))
+                .isEqualTo(found("alert: (\\w+)", Files.readString(Path.of("deploy/prometheus/rules.yml"))));
+    }
+
+    @Test
+    void everyLinkWithinTheProjectLeadsSomewhere() throws IOException {
+        try (Stream<Path> docs = Files.list(Path.of("docs"))) {
+            for (Path page : Stream.concat(Stream.of(Path.of("README.md")), docs).filter(path -> path.toString().endsWith(".md")).toList()) {
+                assertThat(found("]\\(([\\w./-]+)[#)]", Files.readString(page))).as(page.toString()).allMatch(link -> Files.exists(page.resolveSibling(link)));
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+package dev.headgate.gate;
+
+/** What benchmarks in other packages need to see of a gate. */
+public final class GateProbe {
+    private GateProbe() {}
+
+    public static Limits limits(Gate gate) {
+        return gate.admissions().limits();
+    }
+}
