@@ -28,7 +28,9 @@ final class ConfigFile {
     /** By flag name without its dashes. */
     static Map<String, Setting> read(Path path) {
         Map<String, Setting> settings = new LinkedHashMap<>();
-        try (YAMLParser in = new YAMLFactory().createParser(Text.read(path.toString(), MAX_BYTES))) {
+        // Text pasted from a web page has no-break spaces for its indentation and after its colons.
+        String text = Text.read(path.toString(), MAX_BYTES).replace('\u00a0', ' ');
+        try (YAMLParser in = new YAMLFactory().createParser(text)) {
             JsonToken first = in.nextToken();
             if (first != null
                     && first != JsonToken.START_OBJECT

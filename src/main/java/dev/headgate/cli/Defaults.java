@@ -1,5 +1,7 @@
 package dev.headgate.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.headgate.wire.BadInputException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -59,6 +61,10 @@ final class Defaults {
         String name = PREFIX
                 + option.longestName().substring(2).toUpperCase(Locale.ROOT).replace('-', '_');
         String value = environment.getOrDefault(name, "").strip();
+        // Kubernetes sets HEADGATE_PORT=tcp://... in every pod beside a service named headgate.
+        if (name.equals(PREFIX + "PORT") && value.startsWith("tcp://")) {
+            return Optional.empty();
+        }
         List<String> values = option.isMultiValue()
                 ? Arrays.stream(value.split(",", -1)).map(String::strip).toList()
                 : List.of(value);
@@ -89,7 +95,10 @@ final class Defaults {
         List<String> trial = new ArrayList<>(List.of(args));
         trial.addAll(at, flags);
         try {
-            fresh.get().parseArgs(trial.toArray(String[]::new));
+            CommandLine.ParseResult parsed = fresh.get().parseArgs(trial.toArray(String[]::new));
+            InputOptions.check(requireNonNull(parsed.subcommand()).commandSpec(), flag);
+        } catch (BadInputException e) {
+            throw e.at(setting.place());
         } catch (CommandLine.ParameterException e) {
             String cause = option.typeInfo().isMap()
                     ? "needs lines of the form 'key: value'"

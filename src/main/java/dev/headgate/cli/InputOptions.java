@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 
 /** How to read logs and tables, for every command that does. */
@@ -78,6 +79,17 @@ final class InputOptions {
         // A bad layout or pattern is refused here, and not later on some reading thread.
         new Decoder(hints, false).description();
         return hints;
+    }
+
+    /** Checks the command's input options if the flag is one of them, so that a setting's error can name its place. */
+    static void check(CommandSpec command, String flag) {
+        for (CommandSpec mixin : command.mixins().values()) {
+            if (mixin.userObject() instanceof InputOptions options
+                    && mixin.optionsMap().containsKey(flag)) {
+                options.hints();
+            }
+            check(mixin, flag);
+        }
     }
 
     Optional<ByteCost> byteCost() {
