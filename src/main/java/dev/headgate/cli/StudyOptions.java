@@ -46,7 +46,7 @@ final class StudyOptions {
         Recording recording = new Recording(input.hints(), new Skipped(skipped::add));
         for (String file : files) {
             try (InputStream in = Progress.reading(file)) {
-                recording.read(file, in);
+                recording.read(file, in, files.size() > 1);
             }
         }
         List<NodeLog> logs = recording.finish(String.join(", ", files));

@@ -1,5 +1,7 @@
 package dev.headgate.ingest;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.headgate.ingest.format.AmbiguousException;
 import dev.headgate.ingest.format.Decoder;
 import dev.headgate.ingest.format.Hints;
@@ -25,6 +27,7 @@ public final class EventReader {
     private static final int MAX_PREAMBLE = 20;
 
     private static final int HOPELESS = 5000;
+    private static final String CUT_SHORT = "the last line is cut short";
 
     /** An event and the line that it was on. */
     public record Located(Event event, long line) {}
@@ -33,12 +36,14 @@ public final class EventReader {
 
     private final String name;
     private final Lines lines;
+    private final @Nullable FollowedFile followed;
     private final Decoder decoder;
     private final Skipped skipped;
     private final int lookahead;
     private final Deque<Located> ready = new ArrayDeque<>();
     private final List<Problem> preamble = new ArrayList<>();
     private final Resolution resolution = new Resolution();
+    private final LastLine lastLine = new LastLine();
     private final Spread spread = new Spread();
     private boolean started;
     private boolean ended;
@@ -47,22 +52,21 @@ public final class EventReader {
     private long good;
     private long bad;
     private long passed;
-
-    /** Decimals in the last field of every line so far; -1 before the first, and 0 if they vary. */
-    private int decimals = -1;
+    private String firstProblem = "";
 
     /** {@code lookahead} events are read before the first is given, to learn how exact their stamps are. */
     public EventReader(String name, InputStream in, Hints hints, Skipped skipped, int lookahead) {
-        this.name = name;
+        this.name = name.equals("-") ? "stdin" : name;
         this.skipped = skipped;
         this.lookahead = lookahead;
+        followed = in instanceof FollowedFile file ? file : null;
         decoder = new Decoder(hints, true);
         try {
             lines = new Lines(in, Decoder.MAX_BYTES);
         } catch (BadInputException e) {
-            throw e.at(name);
+            throw e.at(this.name);
         } catch (IOException e) {
-            throw unreadable(name, e);
+            throw unreadable(this.name, e);
         }
     }
 
@@ -103,26 +107,42 @@ public final class EventReader {
         byte[] bytes = lines.next();
         if (bytes == null) {
             ended = true;
-            endPreamble(false);
+            endPreamble();
             if (lines.cutShort()) {
-                skipped.add(place(line), "the gzip archive is cut short here");
+                skip(line + 1, "the gzip archive is cut short here");
             }
             return;
         }
         line++;
+        boolean reopened = followed != null && followed.takeReopened();
+        decode(bytes, (reopened || !lines.terminated()) && bytes.length <= Decoder.MAX_BYTES);
+        line = reopened ? 0 : line;
+    }
+
+    /** An {@code open} line is the last of its file, and has no line end. */
+    private void decode(byte[] bytes, boolean open) {
         try {
-            int trailing = trailingDecimals(bytes);
-            if (!lines.terminated() && good > 1 && trailing < decimals && decimals > 0) {
-                throw new BadInputException("the last line is cut short");
+            if (open && !new String(bytes, ISO_8859_1).trim().isEmpty() && lastLine.lostDigits(bytes)) {
+                throw new BadInputException(CUT_SHORT);
             }
+            long headers = decoder.headers();
             List<Event> events = decoder.decode(bytes);
+            if (open && decoder.readsLogs() && !decoder.inTable() && lastLine.lostDuration(events)) {
+                throw new BadInputException(CUT_SHORT);
+            }
+            if (decoder.headers() > headers) {
+                // What came above a header was a title.
+                passed += preamble.size();
+                preamble.clear();
+            } else if (!events.isEmpty()) {
+                endPreamble();
+            }
+            long badBefore = bad;
             for (BadInputException e = decoder.nextBadInBatch(); e != null; e = decoder.nextBadInBatch()) {
-                skipped.add(place(line), e.getMessage());
+                skip(line, e.getMessage());
             }
-            if (!events.isEmpty() || decoder.inTable()) {
-                endPreamble(decoder.inTable());
-            }
-            accept(events, trailing);
+            passed += events.isEmpty() && bad == badBefore ? 1 : 0;
+            accept(events, bytes);
         } catch (BadInputException e) {
             reject(e.getMessage());
         } catch (AmbiguousException e) {
@@ -130,11 +150,10 @@ public final class EventReader {
         }
     }
 
-    private void accept(List<Event> events, int trailing) {
-        passed += events.isEmpty() ? 1 : 0;
+    private void accept(List<Event> events, byte[] bytes) {
         for (Event event : events) {
             good++;
-            decimals = decimals < 0 || decimals == trailing ? trailing : 0;
+            lastLine.observe(bytes, event);
             if (event instanceof RequestEvent request) {
                 resolution.observe(request.arrival());
             }
@@ -145,30 +164,27 @@ public final class EventReader {
     private void reject(String cause) {
         preamble.add(new Problem(line, cause));
         if (started || preamble.size() > MAX_PREAMBLE) {
-            endPreamble(false);
+            endPreamble();
         }
         if (good == 0 && bad > HOPELESS) {
             throw nothingReadable();
         }
     }
 
-    private void endPreamble(boolean wasTitle) {
-        if (wasTitle) {
-            passed += preamble.size();
-        } else {
-            preamble.forEach(problem -> skipped.add(place(problem.line()), problem.cause()));
-            bad += preamble.size();
-        }
+    private void endPreamble() {
+        preamble.forEach(problem -> skip(problem.line(), problem.cause()));
         preamble.clear();
         started = true;
     }
 
-    private static int trailingDecimals(byte[] bytes) {
-        int at = bytes.length - 1;
-        while (at >= 0 && bytes[at] >= '0' && bytes[at] <= '9') {
-            at--;
-        }
-        return at > 0 && bytes[at] == '.' ? bytes.length - 1 - at : 0;
+    private void skip(long number, String cause) {
+        firstProblem = bad++ == 0 ? place(number) + ": " + cause : firstProblem;
+        skipped.add(place(number), cause);
+    }
+
+    /** Whether there was neither an event nor a bad line, as in a log that has just been rotated. */
+    boolean heldNothing() {
+        return good == 0 && bad == 0;
     }
 
     /** Throws unless there was an event. */
@@ -185,12 +201,12 @@ public final class EventReader {
         requireEvents();
         if (bad > good && bad > MAX_PREAMBLE) {
             throw new BadInputException(
-                    name + ": " + bad + " of " + line + " lines are unreadable; the first is " + skipped.first());
+                    name + ": " + bad + " of " + line + " lines are unreadable; the first is " + firstProblem);
         }
     }
 
     private BadInputException nothingReadable() {
-        return new BadInputException(name + ": no line could be read; the first is " + skipped.first());
+        return new BadInputException(name + ": no line could be read; the first is " + firstProblem);
     }
 
     private static BadInputException unreadable(String name, IOException e) {
@@ -199,7 +215,7 @@ public final class EventReader {
     }
 
     public String place(long number) {
-        return (name.equals("-") ? "stdin" : name) + ":" + number;
+        return name + ":" + number;
     }
 
     /** Lines that held no request: headers, titles, empty rows and a server's other messages. */

@@ -1,9 +1,9 @@
 package dev.headgate.ingest;
 
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** A file that never ends: it waits for more, and carries on when the file is rotated or truncated. */
 public final class FollowedFile extends InputStream {
     private static final long POLL_MILLIS = 50;
-    private static final int REMEMBERED = 64;
+    private static final int REMEMBERED = 1024;
 
     private final Path path;
     private RandomAccessFile file;
@@ -24,6 +24,7 @@ public final class FollowedFile extends InputStream {
     /** The last bytes read. If they are no longer there, the file was truncated, even if it has grown back since. */
     private byte[] tail = new byte[0];
 
+    private boolean reopened;
     private volatile boolean caughtUp;
 
     public FollowedFile(Path path) throws IOException {
@@ -35,6 +36,13 @@ public final class FollowedFile extends InputStream {
     /** Whether all that was in the file at the start has been read. */
     public boolean caughtUp() {
         return caughtUp;
+    }
+
+    /** Whether the file has started again since this was last asked, in which case the last line end read was put in. */
+    boolean takeReopened() {
+        boolean was = reopened;
+        reopened = false;
+        return was;
     }
 
     @Override
@@ -51,15 +59,11 @@ public final class FollowedFile extends InputStream {
             boolean rotated = rotated();
             int count = truncated ? 0 : file.read(into, offset, length);
             if (count > 0) {
-                tail = Arrays.copyOfRange(into, offset + Math.max(0, count - REMEMBERED), offset + count);
+                remember(into, offset, count);
                 return count;
             }
             caughtUp = true;
-            if (truncated || rotated) {
-                file.close();
-                identity = identity(path);
-                file = new RandomAccessFile(path.toFile(), "r");
-                tail = new byte[0];
+            if ((truncated || rotated) && reopen()) {
                 // The old file may have ended in mid-line.
                 into[offset] = '\n';
                 return 1;
@@ -73,14 +77,39 @@ public final class FollowedFile extends InputStream {
         }
     }
 
+    private void remember(byte[] bytes, int offset, int count) {
+        int fresh = Math.min(count, REMEMBERED);
+        int kept = Math.min(tail.length, REMEMBERED - fresh);
+        tail = Arrays.copyOfRange(tail, tail.length - kept, tail.length + fresh);
+        System.arraycopy(bytes, offset + count - fresh, tail, kept, fresh);
+    }
+
+    /** False if the file is not there to be read just now; its new owner may not be set yet. */
+    private boolean reopen() throws IOException {
+        try {
+            Object key = identity(path);
+            RandomAccessFile next = new RandomAccessFile(path.toFile(), "r");
+            file.close();
+            file = next;
+            identity = key;
+            reopened = true;
+            tail = new byte[0];
+            return true;
+        } catch (NoSuchFileException | FileNotFoundException notYet) {
+            return false;
+        }
+    }
+
     private boolean truncated() throws IOException {
         long position = file.getFilePointer();
         if (file.length() < position) {
             return true;
         }
-        ByteBuffer now = ByteBuffer.allocate(tail.length);
+        byte[] now = new byte[tail.length];
         file.seek(position - tail.length);
-        return file.read(now.array()) < tail.length || !Arrays.equals(now.array(), tail);
+        boolean changed = file.read(now) < tail.length || !Arrays.equals(now, tail);
+        file.seek(position);
+        return changed;
     }
 
     /** A server writes to the old file until told to reopen, so the new one counts only once it has something in it. */

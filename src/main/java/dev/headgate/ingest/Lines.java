@@ -6,18 +6,19 @@ import dev.headgate.wire.BadInputException;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
 import java.util.HexFormat;
-import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of a stream as bytes, through gzip and out of UTF-16 or UTF-32. It reads no further ahead than it must. */
 final class Lines {
     private static final int BUFFER = 1 << 16;
+
+    /** A first line this long shows that there are no lines to wait for. */
+    private static final int ENDLESS = 64 << 20;
 
     private final InputStream in;
     private final int maxBytes;
@@ -27,14 +28,17 @@ final class Lines {
     private int limit;
     private boolean afterReturn;
     private boolean terminated;
-    private boolean cutShort;
+    private boolean overlong;
+    private boolean anyLineEnd;
+    private @Nullable Gunzip archive;
 
     Lines(InputStream source, int maxBytes) throws IOException {
         this.maxBytes = maxBytes;
         InputStream stream = new BufferedInputStream(source, BUFFER);
         byte[] start = peek(stream, 2);
         if (start.length == 2 && start[0] == 0x1f && start[1] == (byte) 0x8b) {
-            stream = new BufferedInputStream(new GZIPInputStream(stream, BUFFER), BUFFER);
+            archive = new Gunzip(stream, BUFFER);
+            stream = new BufferedInputStream(archive, BUFFER);
         }
         String encoding = wideEncoding(peek(stream, 4));
         in = encoding.isEmpty() ? stream : new AsUtf8(new InputStreamReader(stream, encoding));
@@ -50,8 +54,11 @@ final class Lines {
     /** By its byte-order mark, or by where the zero bytes of ASCII text fall. */
     private static String wideEncoding(byte[] start) {
         String hex = HexFormat.of().formatHex(start);
-        if (hex.startsWith("504b0304")) {
+        if (hex.matches("504b0304|d0cf11e0")) {
             throw new BadInputException("a zip archive or a spreadsheet; unpack it, or save it as CSV");
+        }
+        if (hex.matches("28b52ffd|fd377a58|425a683[1-9]|04224d18")) {
+            throw new BadInputException("compressed, but not with gzip; unpack it into a pipe and pass -");
         }
         return hex.matches("fffe0000|(?!00)..000000")
                 ? "UTF-32LE"
@@ -62,9 +69,10 @@ final class Lines {
                                 : hex.matches("feff.*|(00(?!00)..){2}") ? "UTF-16BE" : "";
     }
 
-    /** Null at the end. An overlong line is cut just past the limit, and the rest of it is not kept. */
+    /** Null at the end. An overlong line is given as soon as it passes the limit, and the rest of it is not kept. */
     byte @Nullable [] next() throws IOException {
         partial.reset();
+        long discarded = 0;
         while (position < limit || fill()) {
             if (afterReturn && buffer[position] == '\n') {
                 position++;
@@ -74,15 +82,27 @@ final class Lines {
             while (position < limit && buffer[position] != '\n' && buffer[position] != '\r') {
                 position++;
             }
-            partial.write(buffer, start, Math.min(position - start, maxBytes + 1 - partial.size()));
-            if (position < limit) {
+            terminated = position < limit;
+            if (overlong) {
+                discarded += position - start;
+            } else {
+                partial.write(buffer, start, Math.min(position - start, maxBytes + 1 - partial.size()));
+            }
+            if (terminated) {
                 afterReturn = buffer[position++] == '\r';
-                terminated = true;
+                anyLineEnd = true;
+            }
+            boolean ready = !overlong && (terminated || partial.size() > maxBytes);
+            overlong = !terminated && (overlong || ready);
+            if (ready) {
                 return partial.toByteArray();
+            }
+            if (discarded > ENDLESS && !anyLineEnd) {
+                throw new IOException("it has no line ends, and a line may have at most " + maxBytes + " bytes");
             }
         }
         terminated = false;
-        return partial.size() == 0 ? null : partial.toByteArray();
+        return partial.size() == 0 || cutShort() ? null : partial.toByteArray();
     }
 
     /** Whether the last line had a line end. */
@@ -92,18 +112,13 @@ final class Lines {
 
     private boolean fill() throws IOException {
         position = 0;
-        try {
-            limit = Math.max(0, in.read(buffer));
-        } catch (EOFException archiveCutShort) {
-            limit = 0;
-            cutShort = true;
-        }
+        limit = Math.max(0, in.read(buffer));
         return limit > 0;
     }
 
     /** Whether a gzip stream ended before its trailer. */
     boolean cutShort() {
-        return cutShort;
+        return archive != null && archive.cutShort();
     }
 
     private static final class AsUtf8 extends InputStream {

@@ -62,10 +62,6 @@ public final class NodeLog {
         runs.set(size, event.outcome().refused() ? Double.NaN : event.run());
         demands.set(size, event.outcome().refused() && event.demand() == 0 ? Double.NaN : event.demand());
         bytes.set(size, event.bytes() < 0 || event.outcome().refused() ? Double.NaN : (double) event.bytes());
-        if (event.hasRun() && !event.outcome().refused()) {
-            runStatistics.accept(event.run());
-        }
-        refused += event.outcome().refused() ? 1 : 0;
         size++;
     }
 
@@ -106,6 +102,12 @@ public final class NodeLog {
         }
         order = dropped.isEmpty() ? order : Arrays.copyOfRange(order, from, to);
         size = order.length;
+        for (int i = 0; i < size; i++) {
+            refused += outcome(i).refused() ? 1 : 0;
+            if (!Double.isNaN(run(i))) {
+                runStatistics.accept(run(i));
+            }
+        }
         return dropped;
     }
 

@@ -36,6 +36,11 @@ public final class Recording {
     }
 
     public void read(String name, InputStream in) {
+        read(name, in, false);
+    }
+
+    /** A file among several may have no requests in it, as a log has none just after rotation. */
+    public void read(String name, InputStream in, boolean mayBeEmpty) {
         EventReader reader = new EventReader(name, in, hints, skipped, LOOKAHEAD);
         for (EventReader.Located next = reader.next(); next != null; next = reader.next()) {
             if (next.event() instanceof RequestEvent request) {
@@ -46,6 +51,10 @@ public final class Recording {
                 nodes.computeIfAbsent(request.node(), node -> new NodeLog(node, routeNames))
                         .add(request, routeNumber(request.route()));
             }
+        }
+        if (mayBeEmpty && reader.heldNothing()) {
+            descriptions.add("no requests in " + name);
+            return;
         }
         reader.requireMostlyReadable();
         spreadSeconds |= reader.spreadSeconds();

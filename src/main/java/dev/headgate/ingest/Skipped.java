@@ -9,7 +9,6 @@ public final class Skipped {
 
     private final Consumer<String> report;
     private final AtomicLong count = new AtomicLong();
-    private volatile String first = "";
 
     public Skipped(Consumer<String> report) {
         this.report = report;
@@ -17,7 +16,6 @@ public final class Skipped {
 
     public void add(String place, String cause) {
         long number = count.incrementAndGet();
-        first = number == 1 ? place + ": " + cause : first;
         if (number <= ALWAYS_SHOWN || Long.bitCount(number) == 1) {
             report.accept(place + ": " + cause
                     + (number < ALWAYS_SHOWN ? "; skipped" : "; skipped (" + number + " so far, not all shown)"));
@@ -26,9 +24,5 @@ public final class Skipped {
 
     public long count() {
         return count.get();
-    }
-
-    String first() {
-        return first;
     }
 }

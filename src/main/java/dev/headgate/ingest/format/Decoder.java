@@ -34,14 +34,14 @@ public final class Decoder {
     private final Set<String> formats = new LinkedHashSet<>();
     private final Set<String> assumptions = new LinkedHashSet<>();
     private final Vocabulary vocabulary;
-    private final List<Layout> layouts;
+    private final Layouts layouts;
     private final Stamps stamps;
     private final Interpreter interpreter;
     private final Deque<BadInputException> badInBatches = new ArrayDeque<>();
     private final boolean tables;
     private @Nullable Table table;
-    private @Nullable Layout lastLayout;
-    private String header = "";
+    private int tableDepth;
+    private long headers;
     private boolean events;
     private boolean logs;
 
@@ -49,7 +49,7 @@ public final class Decoder {
     public Decoder(Hints hints, boolean tables) {
         this.tables = tables;
         vocabulary = new Vocabulary(hints.columns());
-        layouts = Layouts.of(hints);
+        layouts = new Layouts(hints);
         stamps = new Stamps(hints, assumptions);
         interpreter = new Interpreter(hints, assumptions, stamps);
     }
@@ -91,7 +91,12 @@ public final class Decoder {
     }
 
     private List<Event> decode(String raw, String host, int depth) {
-        String line = raw.startsWith("\uFEFF") ? raw.substring(1) : raw;
+        // A file truncated under its writer starts again with zero bytes.
+        int start = 0;
+        while (start < raw.length() && (raw.charAt(start) == '\uFEFF' || raw.charAt(start) == 0)) {
+            start++;
+        }
+        String line = raw.substring(start);
         String stripped = line.strip();
         if (stripped.isEmpty() || stripped.equals("\u001A")) {
             return List.of();
@@ -99,42 +104,59 @@ public final class Decoder {
         if (depth > MAX_ENVELOPES) {
             throw new BadInputException("wrapped more than " + MAX_ENVELOPES + " times");
         }
-        if (table != null && !stripped.startsWith("#")) {
-            Row row = line.equals(header) ? null : table.row(table.delimiter() == ' ' ? stripped : line);
-            return row == null ? List.of() : interpret(row, table.dialect(), host);
+        if (table != null && depth == tableDepth && !Table.isComment(stripped)) {
+            return tableRow(table, line, host);
+        }
+        JsonRecord.Wrapped inner = stripped.startsWith("{") ? null : Envelopes.unwrap(stripped);
+        // An operator's own layout may itself be JSON, or begin with what looks like a prefix.
+        Layouts.Match own = layouts.custom() && (inner == null || layouts.match(inner.line()) == null)
+                ? layouts.match(stripped)
+                : null;
+        if (own != null && (!stripped.startsWith("{") || layouts.isJson())) {
+            return interpret(own.row(), own.dialect(), host);
         }
         if (stripped.startsWith("{")) {
             return json(stripped, host, depth);
         }
-        Table found = tables && (formats.isEmpty() || stripped.startsWith("#Fields:"))
-                ? Table.ofHeader(line, vocabulary)
-                : null;
-        if (found != null) {
-            table = found;
-            header = line;
-            return List.of();
-        }
-        JsonRecord.Wrapped inner = Envelopes.unwrap(stripped);
-        Row asItStands = inner != null && layouts.size() == 1 ? layouts.get(0).match(inner.line()) : null;
-        // An operator's own layout may itself begin with what looks like a prefix.
-        if (inner != null
-                && (layouts.size() > 1 || asItStands != null || layouts.get(0).match(stripped) == null)) {
+        if (inner != null) {
             return decode(inner.line(), inner.host().isEmpty() ? host : inner.host(), depth + 1);
+        }
+        if ((formats.isEmpty() || stripped.startsWith("#Fields:")) && startsTable(line, depth)) {
+            return List.of();
         }
         return log(stripped, host);
     }
 
-    private List<Event> log(String line, String host) {
-        // The layout of the last line is tried first, unless it is only the start of others.
-        Layout last = lastLayout;
-        Row row = last == null ? null : last.match(line);
-        for (int i = 0; row == null && i < layouts.size(); i++) {
-            last = layouts.get(i);
-            row = last.match(line);
-            lastLayout = row != null && (i < layouts.size() - 1 || i == 0) ? last : lastLayout;
+    private boolean startsTable(String line, int depth) {
+        Table found = tables ? Table.ofHeader(line, vocabulary) : null;
+        if (found != null) {
+            table = found;
+            tableDepth = depth;
+            headers++;
         }
-        if (row != null && last != null) {
-            return interpret(row, last.dialect(), host);
+        return found != null;
+    }
+
+    private List<Event> tableRow(Table current, String line, String host) {
+        try {
+            Row row = current.row(line);
+            return row == null ? List.of() : interpret(row, current.dialect(), host);
+        } catch (BadInputException e) {
+            // Files joined end to end each bring a header, and a title may have passed for one.
+            if (!Table.hasNumberCell(line) && startsTable(line, tableDepth)) {
+                return List.of();
+            }
+            throw e;
+        }
+    }
+
+    private List<Event> log(String line, String host) {
+        Layouts.Match match = layouts.match(line);
+        if (match != null) {
+            return interpret(match.row(), match.dialect(), host);
+        }
+        if (formats.isEmpty() && (line.equals("[") || line.startsWith("[{"))) {
+            throw new BadInputException("a JSON array; write one object a line, as jq -c '.[]' does");
         }
         if (Envelopes.isOtherMessage(line) && (!events || logs || line.startsWith("#"))) {
             return List.of();
@@ -142,31 +164,57 @@ public final class Decoder {
         throw new BadInputException(
                 events && !logs
                         ? "not a JSON object"
-                        : formats.isEmpty()
-                                ? "not an event, a header with a time column, or a known access log line; see --log-format and --column"
-                                : "not a line of the " + formats.iterator().next() + " format");
+                        : layouts.custom()
+                                ? "does not fit --log-format"
+                                : formats.isEmpty()
+                                        ? "not an event, a header with a time column, or a known access log line; see --log-format and --column"
+                                        : "not a line of the "
+                                                + formats.iterator().next() + " format");
     }
 
     private List<Event> json(String line, String host, int depth) {
         JsonRecord record = JsonRecord.of(line);
-        if (record.isEvent()) {
+        boolean mapped = record.hasAny(vocabulary::isMapped);
+        if (record.isEvent() && !mapped) {
             return event(line, record, host);
         }
         Row row = record.row(vocabulary);
         boolean timed = row.stampRole() != Role.IGNORED;
-        boolean request = row.has(Role.STATUS) && (row.has(Role.PATH) || row.has(Role.REQUEST) || row.has(Role.ROUTE));
+        boolean request = timed && row.has(Role.STATUS) && row.hasTarget();
         boolean measured = row.has(Role.DURATION) || row.has(Role.RUN) || row.has(Role.DEMAND);
+        // A server's other messages may time something too.
+        boolean other = record.isMessage() && !mapped && !row.hasTarget() && !row.has(Role.STATUS);
         List<JsonRecord.Wrapped> wrapped = record.wrapped();
-        if (timed && (measured || (request && wrapped.isEmpty()) || row.has(Role.ARRIVAL))) {
-            return interpret(row, record.dialect(), host);
-        }
-        if (!wrapped.isEmpty()) {
-            return unwrap(wrapped, host, depth);
-        }
-        if (timed && !events && (line.contains("\"msg\"") || line.contains("\"level\""))) {
+        if (record.repeatsRequest()) {
             return List.of();
         }
-        throw new BadInputException("arrival is missing");
+        if (timed && !other && (measured || row.has(Role.ARRIVAL) || (request && wrapped.isEmpty()))) {
+            return interpret(row, record.dialect(), host);
+        }
+        boolean passable = record.isMessage() && (!events || logs);
+        if (wrapped.isEmpty()) {
+            if (timed && passable) {
+                return List.of();
+            }
+            throw new BadInputException(
+                    events && !logs
+                            ? "arrival is missing"
+                            : timed
+                                    ? "no duration, nor a path and a status; name them with --column"
+                                    : "arrival is missing; name the field that has the time with --column arrival=NAME");
+        }
+        try {
+            return unwrap(wrapped, host, depth);
+        } catch (BadInputException e) {
+            // Its message may be its own words and no wrapped line.
+            if (request) {
+                return interpret(row, record.dialect(), host);
+            }
+            if (passable && !wrapped.get(0).line().contains("] \"")) {
+                return List.of();
+            }
+            throw e;
+        }
     }
 
     /** One bad line of a batch must not take the good ones with it; it is reported if it is alone. */
@@ -210,6 +258,11 @@ public final class Decoder {
         formats.add(dialect.name());
         logs |= !row.has(Role.ARRIVAL) && !row.has(Role.HEARTBEAT);
         return event == null ? List.of() : List.of(event);
+    }
+
+    /** How many headers have been read. */
+    public long headers() {
+        return headers;
     }
 
     /** Whether a header has been read. */

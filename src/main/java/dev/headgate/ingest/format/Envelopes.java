@@ -27,7 +27,9 @@ final class Envelopes {
 
     private static final Pattern OTHER_MESSAGE = Pattern.compile(
             "#|(?i:.{0,80}?\\b(?:trace|debug|info|notice|warn|warning|error|severe|crit|alert|emerg)[\\]: ])|/docker-entrypoint|\\d\\d-[\\w-]{1,60}\\.sh"
-                    + "|(?:Proxy|Server|backend|Health check|Stopping|Pausing|Connect from|Attaching to) |AH\\d{5}|[IWEF]\\d{4} \\d\\d:|\\s+at |Caused by: ");
+                    + "|(?:Proxy|Server|backend|Health check|Stopping|Pausing|Connect from|Attaching to) |AH\\d{5}|[IWEF]\\d{4} \\d\\d:"
+                    + "|at [\\w.$/<>]{1,300}\\(|Caused by: |\\.\\.\\. \\d+ more|[\\w.]{1,200}(?:Exception|Error)(?::|$)"
+                    + "|\\S{1,60} \\[[^]]{1,40}] \\S{1,99}/\\S{1,99}: |==> .{1,300} <==");
 
     private Envelopes() {}
 

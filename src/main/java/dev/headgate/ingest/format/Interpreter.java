@@ -7,7 +7,10 @@ import dev.headgate.wire.Labels;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.RouteTemplate;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.ToIntFunction;
 import java.util.regex.Pattern;
@@ -15,8 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a row its meaning as an event: start or end, units, refusals, route and node. */
 final class Interpreter {
-    private static final Pattern QUEUE_ENDED = Pattern.compile("[sC]Q[-\\w]{2}");
+    private static final Pattern QUEUE_ENDED = Pattern.compile("[sC]Q(?:[-\\w]{2})?");
     private static final Pattern NOT_FORWARDED = Pattern.compile("(?:PR|LR|CR|cR)[-\\w]{2}");
+    private static final List<Role> TOTALS = List.of(Role.DURATION, Role.PART, Role.UPSTREAM_TIME);
 
     private final Hints hints;
     private final Set<String> assumptions;
@@ -25,6 +29,10 @@ final class Interpreter {
     private final RouteTemplate routes;
     private final Upstreams upstreams = new Upstreams();
     private final Spread spread = new Spread();
+
+    /** The finest step of a stamp in each format. Many writers leave out a fraction that is zero. */
+    private final Map<String, Double> finest = new HashMap<>();
+
     private boolean spreadSeconds;
 
     Interpreter(Hints hints, Set<String> assumptions, Stamps stamps) {
@@ -47,13 +55,14 @@ final class Interpreter {
         if (stampRole == Role.IGNORED) {
             return heartbeat(row, node);
         }
-        if (stampRole == Role.DATE
-                || !row.has(Role.DATE)
-                || row.text(stampRole).length() > 18
-                || !row.text(stampRole).contains(":")) {
-            return request(row, dialect, node, stampRole, row.text(stampRole));
+        String text = row.text(stampRole);
+        if (stampRole != Role.DATE && row.has(Role.DATE) && text.length() <= 18 && text.contains(":")) {
+            text = row.text(Role.DATE) + " " + text;
         }
-        return request(row, dialect, node, stampRole, row.text(Role.DATE) + " " + row.text(stampRole));
+        if (row.has(Role.ZONE) && text.contains(":")) {
+            text += " " + row.text(Role.ZONE);
+        }
+        return request(row, dialect, node, stampRole, text);
     }
 
     private Heartbeat heartbeat(Row row, String node) {
@@ -64,27 +73,35 @@ final class Interpreter {
                 row.has(role) ? (int) Math.min(1e9, (double) Numbers.count(Labels.of(role), row.text(role))) : -1;
         return new Heartbeat(
                 node,
-                stamps.read("heartbeat", row.text(Role.HEARTBEAT)).seconds(),
+                stamps.read(row.field(Role.HEARTBEAT), row.text(Role.HEARTBEAT)).seconds(),
                 count.applyAsInt(Role.RUNNING),
                 count.applyAsInt(Role.WAITING),
                 0);
     }
 
-    private @Nullable RequestEvent request(Row row, Dialect dialect, String node, Role stampRole, String stampText) {
-        Stamps.Stamp stamp = stamps.read(row.field(stampRole).name(), stampText);
+    private @Nullable RequestEvent request(Row row, Dialect dialect, String node, Role stampRole, String plainText) {
+        boolean nginx = row.has(Role.TAIL) && Tail.read(row, hints);
+        // The tail may have given a finer stamp.
+        String stampText = row.has(Role.TAIL) ? row.text(stampRole) : plainText;
+        Stamps.Stamp stamp = stamps.read(row.field(stampRole), stampText);
         Outcome outcome = outcome(row);
-        if (row.text(Role.STATUS).equals("101")
-                || (!outcome.refused()
-                        && NOT_FORWARDED.matcher(row.text(Role.FLAGS)).matches())) {
+        if (row.text(Role.STATUS).equals("101") || (!outcome.refused() && answeredByBalancer(row, outcome))) {
             return null;
         }
         boolean exact = stampRole == Role.ARRIVAL;
-        boolean nginx = row.has(Role.TAIL) && Timings.readTail(row);
         double receiving = orZero(timings.seconds(row, Role.RECEIVING, dialect, true));
         double waited = orZero(timings.seconds(row, Role.WAIT, dialect, !exact));
         double demand = timings.seconds(row, Role.DEMAND, dialect, false);
         double run = run(row, dialect, stamp, receiving + waited);
-        double zeroStep = exact || run != 0 ? 0 : Math.min(timings.resolution(), 1);
+        double zeroStep = exact || run != 0 ? 0 : timings.resolution();
+        if (run != 0) {
+            timings.sawClearRow();
+        }
+        if (outcome == Outcome.EXPIRED && row.has(Role.FLAGS) && waited == 0) {
+            // HAProxy gives no queue time for a request that never left the queue.
+            waited = orZero(run);
+            run = 0;
+        }
 
         double fraction = row.has(Role.FRACTION)
                 ? Numbers.parse("the fraction", row.text(Role.FRACTION))
@@ -92,14 +109,9 @@ final class Interpreter {
                 : 0;
         double resolution = exact && stamp.resolution() < 60
                 ? 0
-                : row.has(Role.FRACTION) ? row.field(Role.FRACTION).unit() : stamp.resolution();
-        boolean atEnd = stampRole == Role.END
-                || (!exact
-                        && stampRole != Role.START
-                        && (hints.stamp().isEmpty()
-                                ? dialect.stampIsEnd()
-                                        || (nginx && hints.format().isEmpty())
-                                : hints.stamp().equals("end")));
+                : row.has(Role.FRACTION) ? row.field(Role.FRACTION).unit() : step(dialect, stamp);
+        boolean atEnd = marksEnd(
+                stampRole, dialect.stampIsEnd() || (nginx && hints.format().isEmpty()));
         double arrival = stamp.seconds() + fraction + (atEnd ? -waited - orZero(run) : receiving);
         if (!exact) {
             assumptions.add(
@@ -127,36 +139,68 @@ final class Interpreter {
         if (zeroStep == 0 || outcome.refused()) {
             return event;
         }
-        // A duration logged as 0 was shorter than half a step, but not nothing.
+        // A duration logged as 0 was not nothing. But servers subtract two readings of a coarse clock, so other
+        // requests already carry its time, and giving it more than a little would count that twice.
         return new RequestEvent(
                 event.node(),
                 event.arrival(),
                 event.route(),
                 outcome,
                 waited,
-                zeroStep / 2 * spread.draw(event),
+                zeroStep / 10 * spread.draw(event),
                 demand,
                 event.bytes(),
                 List.of());
+    }
+
+    private double step(Dialect dialect, Stamps.Stamp stamp) {
+        return finest.merge(dialect.name(), stamp.resolution(), Math::min);
+    }
+
+    private boolean marksEnd(Role stampRole, boolean byDefault) {
+        return switch (stampRole) {
+            case END -> true;
+            case START -> false;
+            // --column arrival=NAME finds the stamp, and --stamp may still say what it marks.
+            case ARRIVAL -> hints.stamp().equals("end") && hints.columns().containsKey("arrival");
+            default -> hints.stamp().isEmpty() ? byDefault : hints.stamp().equals("end");
+        };
+    }
+
+    private static boolean answeredByBalancer(Row row, Outcome outcome) {
+        return (row.has(Role.FLAGS)
+                        && NOT_FORWARDED.matcher(row.text(Role.FLAGS)).matches())
+                || (outcome == Outcome.OK
+                        && !row.has(Role.UPSTREAM)
+                        && row.text(Role.PART).startsWith("-1"));
     }
 
     private double run(Row row, Dialect dialect, Stamps.Stamp stamp, double before) {
         if (row.has(Role.RUN)) {
             return timings.seconds(row, Role.RUN, dialect, false);
         }
-        for (Role role : List.of(Role.DURATION, Role.PART, Role.UPSTREAM_TIME)) {
+        boolean both = row.has(Role.END) && (row.has(Role.START) || row.has(Role.ARRIVAL));
+        for (Role role : TOTALS) {
             double total = timings.seconds(row, role, dialect, true);
-            if (!Double.isNaN(total)) {
+            // Parts that were never reached hide the time spent waiting for them.
+            if (!Double.isNaN(total)
+                    && !(both && role == Role.PART && row.text(role).contains("-1"))) {
                 return total < 0 ? total : Math.max(0, Math.round((total - before) * 1e9) / 1e9);
             }
         }
-        boolean both = row.has(Role.END) && (row.has(Role.START) || row.has(Role.ARRIVAL));
-        return both ? stamps.read("end", row.text(Role.END)).seconds() - stamp.seconds() - before : Double.NaN;
+        return both
+                ? stamps.read(row.field(Role.END), row.text(Role.END)).seconds() - stamp.seconds() - before
+                : Double.NaN;
     }
 
     private static Outcome outcome(Row row) {
         if (row.has(Role.OUTCOME)) {
-            return Outcome.parse(row.text(Role.OUTCOME));
+            try {
+                return Outcome.parse(row.text(Role.OUTCOME));
+            } catch (BadInputException quoting) {
+                throw new BadInputException("outcome is " + Numbers.describe(row.text(Role.OUTCOME))
+                        + ", not one of ok, error, rejected, expired");
+            }
         }
         if (row.has(Role.FLAGS) && QUEUE_ENDED.matcher(row.text(Role.FLAGS)).matches()) {
             return Outcome.EXPIRED;
@@ -175,15 +219,30 @@ final class Interpreter {
     private String route(Row row) {
         if (row.has(Role.ROUTE)) {
             String route = row.text(Role.ROUTE);
-            return row.has(Role.ARRIVAL) || !route.contains("?") ? route : routes.route(row.text(Role.METHOD), route);
+            boolean own = row.has(Role.ARRIVAL) && row.field(Role.ROUTE).name().equalsIgnoreCase("route");
+            if (own || !route.contains("?")) {
+                return route;
+            }
+            // A column of targets has been named as the route.
+            return route.startsWith("/") || route.indexOf(' ') < 0
+                    ? routes.route(method(row), route)
+                    : ofRequestLine(route);
         }
         String request = row.text(Role.REQUEST);
-        int space = request.indexOf(' ');
-        if (space > 0) {
-            return routes.route(request.substring(0, space), request.substring(space + 1));
+        if (request.indexOf(' ') > 0) {
+            return ofRequestLine(request);
         }
         String path = row.has(Role.PATH) ? row.text(Role.PATH) : request.startsWith("/") ? request : "";
-        return path.isEmpty() ? RequestEvent.DEFAULT_ROUTE : routes.route(row.text(Role.METHOD), path);
+        return path.isEmpty() ? RequestEvent.DEFAULT_ROUTE : routes.route(method(row), path);
+    }
+
+    private String ofRequestLine(String line) {
+        int space = line.indexOf(' ');
+        return routes.route(line.substring(0, space), line.substring(space + 1));
+    }
+
+    private static String method(Row row) {
+        return row.text(Role.METHOD).toUpperCase(Locale.ROOT);
     }
 
     private static double orZero(double value) {

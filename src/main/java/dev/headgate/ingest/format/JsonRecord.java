@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 
 /** A JSON object's scalars under dotted names, which is all that is needed to tell a log from an envelope. */
 final class JsonRecord {
@@ -18,6 +19,7 @@ final class JsonRecord {
             List.of("message", "log", "body", "MESSAGE", "Body", "body.stringValue");
     private static final List<String> HOSTS =
             List.of("kubernetes.pod_name", "kubernetes.pod.name", "host.name", "host", "hostname", "_HOSTNAME");
+    private static final List<String> LEVELS = List.of("level", "msg", "severity", "log.level");
     private static final int MAX_FIELDS = 2000;
 
     /** A line that was wrapped, and the host that it came from, or an empty string. */
@@ -39,6 +41,7 @@ final class JsonRecord {
 
     private void read(JsonParser in, String path) throws IOException {
         if (in.currentToken() == JsonToken.START_OBJECT) {
+            resourceHost = path.equals("resourceLogs") ? "" : resourceHost;
             for (String field = Json.nextField(in); field != null; field = Json.nextField(in)) {
                 if (path.length() + field.length() > 200) {
                     in.skipChildren();
@@ -70,6 +73,21 @@ final class JsonRecord {
 
     boolean isEvent() {
         return scalars.containsKey("arrival") || scalars.containsKey("heartbeat");
+    }
+
+    /** Whether a logger wrote it, as a message of some level. */
+    boolean isMessage() {
+        return LEVELS.stream().anyMatch(scalars::containsKey);
+    }
+
+    /** Caddy repeats a request in its error and debug messages. */
+    boolean repeatsRequest() {
+        String logger = scalars.getOrDefault("logger", "");
+        return logger.startsWith("http.log.error") || logger.startsWith("http.handlers");
+    }
+
+    boolean hasAny(Predicate<String> name) {
+        return scalars.keySet().stream().anyMatch(name);
     }
 
     /** What a shipper has wrapped. Its own stamp is when the line was read, so it is of no use. */

@@ -61,7 +61,8 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
                 if (!fits(field.role(), value)) {
                     return null;
                 }
-                row.put(field, value);
+                // The common log writes a dash for no bytes.
+                row.put(field, field.role() == Role.BYTES && value.equals("-") ? "0" : value);
             }
             at = end + next.length();
         }
@@ -70,15 +71,26 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
 
     private int endOf(int index, String line, int from, String next) {
         Field field = fields.get(index);
-        if (field.role() == Role.TAIL) {
+        // HAProxy cuts a long line before the request's closing quote.
+        if (field.role() == Role.TAIL || (field.role() == Role.REQUEST && next.isEmpty())) {
             return line.length();
         }
         if (next.startsWith("\"") && literals.get(index).endsWith("\"")) {
             return closingQuote(line, from);
         }
         String stop = next.isEmpty() ? " " : next;
-        int end = line.indexOf(
-                stop, field.name().equals("time_local") && stop.startsWith(" ") ? line.indexOf(' ', from) + 1 : from);
+        int end = line.indexOf(stop, from);
+        if (field.role().stamp() && stop.startsWith(" ")) {
+            // A stamp's own spaces do not end it.
+            long spaces = field.name().equals("time_local")
+                    ? 1
+                    : field.name().chars().filter(c -> c == ' ').count();
+            int after = from;
+            for (int i = 0; i < spaces; i++) {
+                after = Math.max(after, line.indexOf(' ', after) + 1);
+            }
+            end = line.indexOf(stop, after);
+        }
         // nginx writes one value for each upstream that it tried.
         while (end > 0 && stop.equals(" ") && (line.charAt(end - 1) == ',' || line.startsWith(" : ", end))) {
             end = line.indexOf(' ', end + (line.charAt(end - 1) == ',' ? 1 : 3));
@@ -95,14 +107,19 @@ record Layout(Dialect dialect, List<String> literals, List<Field> fields) {
         return -1;
     }
 
+    private static int digits(String value) {
+        int count = 0;
+        for (int i = 0; i < value.length(); i++) {
+            count += value.charAt(i) >= '0' && value.charAt(i) <= '9' ? 1 : 0;
+        }
+        return count;
+    }
+
     private static boolean fits(Role role, String value) {
         return switch (role) {
             case STATUS -> value.equals("-") || value.equals("-1") || (value.length() <= 3 && Numbers.isDigits(value));
             case BYTES, DURATION, PART, RECEIVING, WAIT -> value.equals("-") || Numbers.isPlain(value);
-            case START, END, STAMP ->
-                value.length() >= 8
-                        && value.length() < 60
-                        && value.chars().filter(Character::isDigit).count() >= 6;
+            case START, END, STAMP -> value.length() >= 8 && value.length() < 60 && digits(value) >= 6;
             default -> true;
         };
     }

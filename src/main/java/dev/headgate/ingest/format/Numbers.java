@@ -15,7 +15,17 @@ final class Numbers {
     private Numbers() {}
 
     static boolean isPlain(String text) {
-        return isDigits(text) || PLAIN.matcher(text).matches();
+        int points = 0;
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c == '.') {
+                points++;
+            } else if (c < '0' || c > '9') {
+                return (c == '-' || c == '+' || c == 'e' || c == 'E')
+                        && PLAIN.matcher(text).matches();
+            }
+        }
+        return points <= 1 && text.length() > points && text.length() <= 70;
     }
 
     static boolean isDigits(String text) {
@@ -50,16 +60,18 @@ final class Numbers {
 
     /** A count has no fraction, so 1,234 and 1.234 are both above a thousand. */
     static long count(String field, String text) {
-        Matcher grouped = GROUPED.matcher(text);
-        double value = parse(field, !isDigits(text) && grouped.matches() ? text.replace(grouped.group(1), "") : text);
+        Matcher grouped = isDigits(text) ? null : GROUPED.matcher(text);
+        double value = parse(field, grouped != null && grouped.matches() ? text.replace(grouped.group(1), "") : text);
         if (!(value >= 0 && value <= 0x1p50)) {
             throw new BadInputException(field + " is " + value + ", not a count");
         }
         return (long) value;
     }
 
-    /** A value for a message. One from a shifted column may be a client's address or a query, so only words are shown. */
+    /** A value for a message. One from a shifted column may be a client's address or name, so few are shown. */
     static String describe(String text) {
-        return text.matches("[\\p{L}+-]{1,20}") ? BadInputException.quote(text) : "unreadable";
+        return text.matches("(?i)[+-]?(?:nan|inf|infinity)|null|none|#?n/?a|#[a-z]{3,5}[!?]|true|false")
+                ? BadInputException.quote(text)
+                : "other text";
     }
 }

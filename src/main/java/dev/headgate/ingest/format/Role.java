@@ -12,6 +12,8 @@ enum Role {
     DATE,
     /** A fraction of a second to add to a whole-second stamp. */
     FRACTION,
+    /** An offset from UTC that is written apart from its stamp. */
+    ZONE,
     /** Method, target and protocol together. */
     REQUEST,
     METHOD,
@@ -40,6 +42,10 @@ enum Role {
     /** Whatever follows a common log line, which may hold a duration. */
     TAIL,
     IGNORED;
+
+    boolean duration() {
+        return compareTo(DURATION) >= 0 && compareTo(DEMAND) <= 0;
+    }
 
     boolean stamp() {
         return this == ARRIVAL || this == START || this == END || this == STAMP;

@@ -4,9 +4,10 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The fields of one line, by meaning. The first field with a meaning wins; a dash or nothing is no value. */
+/** The fields of one line, by meaning. Of fields of equal rank the first wins; a dash or nothing is no value. */
 final class Row {
     private static final int ROLES = Role.values().length;
+    private static final List<Role> STAMPS = List.of(Role.ARRIVAL, Role.START, Role.END, Role.STAMP, Role.DATE);
 
     private final @Nullable String[] values = new String[ROLES];
     private final @Nullable Field[] fields = new Field[ROLES];
@@ -17,7 +18,7 @@ final class Row {
             return;
         }
         int at = index(field.role());
-        if (values[at] == null) {
+        if (values[at] == null || field.rank() > field(field.role()).rank()) {
             values[at] = text;
             fields[at] = field;
         } else if (field.role() == Role.PART) {
@@ -38,9 +39,14 @@ final class Row {
         return Objects.requireNonNullElse(fields[index(role)], Field.IGNORED);
     }
 
+    /** Whether it says what was asked for. */
+    boolean hasTarget() {
+        return has(Role.PATH) || has(Role.REQUEST) || has(Role.ROUTE);
+    }
+
     /** The most telling stamp that the line has, or {@link Role#IGNORED}. */
     Role stampRole() {
-        for (Role role : List.of(Role.ARRIVAL, Role.START, Role.END, Role.STAMP, Role.DATE)) {
+        for (Role role : STAMPS) {
             if (has(role)) {
                 return role;
             }

@@ -16,10 +16,19 @@ final class Stamps {
     private static final Pattern CLOCK = Pattern.compile(
             "(.{6,40}?)(?:[T:_]|,? {1,2}| @ )(\\d{1,2}):(\\d\\d)(?::(\\d\\d)(?:[.,](\\d{1,12}))?)?[ \\u202f]?([AaPp][Mm])? ?(.{0,48})");
     private static final Pattern WEEKDAY = Pattern.compile("(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ");
+    private static final Pattern NUMERIC_DATE = Pattern.compile("\\D*\\d\\d?[-/., ]+\\d\\d?\\D.*");
     private static final String MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
 
     /** Epoch counts in a finer unit than seconds are taken as such only if they fall after 1990. */
     private static final double EARLIEST_SCALED = 6.3e8;
+
+    /** The years 2009 to 2050, as spreadsheets count days. */
+    private static final double FIRST_DAY_NUMBER = 40_000;
+
+    private static final double LAST_DAY_NUMBER = 55_000;
+
+    /** Until there are this many, a repeated stamp is read again so that it counts. */
+    private static final int ENOUGH_VOTES = 100;
 
     /** @param resolution to which it was cut: a second, a millisecond, or 0 if it is finer */
     record Stamp(double seconds, double resolution) {}
@@ -27,7 +36,13 @@ final class Stamps {
     private final ZoneId defaultZone;
     private final Set<String> assumptions;
     private String dateOrder;
-    private boolean secondsSeen;
+
+    /** Stamps in seconds less those in finer units: of events, and of logs, which may share a stream with them. */
+    private long eventsInSeconds;
+
+    private long logsInSeconds;
+    private long votes;
+    private boolean plainDateSeen;
     private String lastText = "";
     private Stamp last = new Stamp(0, 0);
     private String lastDayText = "";
@@ -39,42 +54,64 @@ final class Stamps {
         dateOrder = hints.dateOrder();
     }
 
-    /** From now on, a stamp that only makes sense in a finer unit is bad. */
+    /** Among stamps in seconds, one that only makes sense in a finer unit is bad. */
     void sawSeconds() {
-        secondsSeen = true;
+        eventsInSeconds++;
     }
 
-    Stamp read(String field, String text) {
-        if (!text.equals(lastText)) {
-            String number = text.indexOf(':') < 0 ? Numbers.normalise(text) : null;
-            last = number == null ? calendar(field, text) : epoch(field, number);
+    private void vote(Field field, int forSeconds) {
+        eventsInSeconds += field.role() == Role.ARRIVAL ? forSeconds : 0;
+        logsInSeconds += field.role() == Role.ARRIVAL ? 0 : forSeconds;
+    }
+
+    Stamp read(Field field, String text) {
+        if (!text.equals(lastText) || votes < ENOUGH_VOTES) {
+            votes++;
+            // Jetty brackets a stamp in any layout.
+            String bare = text.startsWith("[") && text.endsWith("]") ? text.substring(1, text.length() - 1) : text;
+            String number = bare.indexOf(':') < 0 ? Numbers.normalise(bare) : null;
+            last = number == null ? calendar(field.name(), bare) : epoch(field, number);
             lastText = text;
         }
         return last;
     }
 
-    private Stamp epoch(String field, String number) {
+    private Stamp epoch(Field field, String number) {
         double value = Double.parseDouble(number);
+        boolean secondsSeen = (field.role() == Role.ARRIVAL ? eventsInSeconds : logsInSeconds) > 0;
         int exponent = Math.max(number.indexOf('E'), number.indexOf('e'));
         if (exponent > 3
                 && exponent < 9
                 && number.charAt(1) == '.'
                 && value > EARLIEST_SCALED
                 && value < 4e9
+                && lastText.isEmpty()
                 && !secondsSeen) {
-            throw new AmbiguousException(field + " is " + number
+            throw new AmbiguousException(field.name() + " is " + number
                     + ": a spreadsheet has rounded the stamps away; export them with all their digits");
         }
         boolean whole = Numbers.isDigits(number);
-        for (double scale = 1e3; scale <= 1e9 && !secondsSeen; scale *= 1e3) {
+        for (double scale = 1e3; scale <= 1e9; scale *= 1e3) {
             if (value / scale > EARLIEST_SCALED && value / scale < 10 * EARLIEST_SCALED) {
+                vote(field, -1);
+                if (secondsSeen) {
+                    throw new BadInputException(
+                            field.name() + " is " + value + ", not epoch seconds as on the other lines");
+                }
                 return new Stamp(
                         new BigDecimal(number).divide(BigDecimal.valueOf(scale)).doubleValue(),
                         whole && scale == 1e3 ? 1e-3 : 0);
             }
         }
-        secondsSeen |= value > EARLIEST_SCALED && value < 10 * EARLIEST_SCALED;
-        return new Stamp(value, whole ? 1 : number.indexOf('.') == number.length() - 4 ? 1e-3 : 0);
+        if (field.unit() < 1 && value < EARLIEST_SCALED) {
+            return new Stamp(value * field.unit(), whole && field.unit() == 1e-3 ? 1e-3 : 0);
+        }
+        if (lastText.isEmpty() && !whole && value > FIRST_DAY_NUMBER && value < LAST_DAY_NUMBER) {
+            assumptions.add(
+                    "stamps taken as seconds, though they could be a spreadsheet's day numbers: if so, format them as dates");
+        }
+        vote(field, value > EARLIEST_SCALED && value < 10 * EARLIEST_SCALED ? 1 : 0);
+        return new Stamp(value, whole ? 1 : exponent < 0 && number.length() - number.indexOf('.') <= 4 ? 1e-3 : 0);
     }
 
     private Stamp calendar(String field, String text) {
@@ -95,7 +132,7 @@ final class Stamps {
             if (fraction == null) {
                 return new Stamp((double) whole, parts.group(4) == null ? 60 : 1);
             }
-            return new Stamp(Double.parseDouble(whole + "." + fraction), fraction.length() == 3 ? 1e-3 : 0);
+            return new Stamp(Double.parseDouble(whole + "." + fraction), fraction.length() <= 3 ? 1e-3 : 0);
         } catch (DateTimeException | NumberFormatException e) {
             throw new BadInputException(field + " is not a real date, time and zone");
         }
@@ -112,7 +149,11 @@ final class Stamps {
         String name = text.substring(0, space > 0 ? space : bracket > 0 ? bracket : text.length());
         return switch (name) {
             case "z" -> ZoneOffset.UTC;
+            case "BST", "WEST" -> ZoneOffset.ofHours(1);
             case "CEST" -> ZoneOffset.ofHours(2);
+            case "EEST" -> ZoneOffset.ofHours(3);
+            case "CDT" -> ZoneOffset.ofHours(-5);
+            case "MDT" -> ZoneOffset.ofHours(-6);
             case "EDT" -> ZoneOffset.ofHours(-4);
             case "PDT" -> ZoneOffset.ofHours(-7);
             default -> ZoneId.of(name, ZoneId.SHORT_IDS);
@@ -123,6 +164,7 @@ final class Stamps {
         if (!text.equals(lastDayText)) {
             lastDay = parseDay(WEEKDAY.matcher(text).replaceFirst(""));
             lastDayText = text;
+            plainDateSeen |= !NUMERIC_DATE.matcher(text).matches();
         }
         return lastDay;
     }
@@ -137,6 +179,9 @@ final class Stamps {
         }
         int year = Integer.parseInt(parts[2]);
         year += parts[2].length() > 2 ? 0 : year < 70 ? 2000 : 1900;
+        if (Numbers.isDigits(parts[0]) && parts[0].length() > 2) {
+            throw new DateTimeException("neither a year nor a day");
+        }
         boolean dayFirst = Numbers.isDigits(parts[0])
                 && (!Numbers.isDigits(parts[1]) || dayFirst(text, month(parts[0]), month(parts[1])));
         return LocalDate.of(year, month(parts[dayFirst ? 1 : 0]), Integer.parseInt(parts[dayFirst ? 0 : 1]));
@@ -147,6 +192,9 @@ final class Stamps {
             dateOrder = second > 12 ? "mdy" : "dmy";
         }
         if (dateOrder.isEmpty() && first != second) {
+            if (plainDateSeen) {
+                throw new DateTimeException("a damaged date among others that leave no doubt");
+            }
             throw new AmbiguousException(
                     "the date " + text + " could have its day or its month first; pass --date-order dmy or mdy");
         }

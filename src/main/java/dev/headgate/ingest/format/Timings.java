@@ -2,11 +2,8 @@ package dev.headgate.ingest.format;
 
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Durations;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -14,15 +11,15 @@ import java.util.regex.Pattern;
 /** Reads the durations of a row, each in the right unit. */
 final class Timings {
     private static final Pattern WITH_UNIT = Pattern.compile("([\\d.,]{1,30}) ?(ns|us|µs|μs|ms|s)");
-    private static final Pattern NAMED =
-            Pattern.compile("(?:^| )(?:rt|request_time|duration|D)[=:]\"?([\\d.]{1,30}(?:[nuµm]?s)?)\"?(?: |$)");
-    private static final Pattern QUOTED_NUMBER = Pattern.compile("\"\\d{1,9}\\.\\d{3}\"");
-    private static final Field LAST_FIELD = new Field("the last field", Role.DURATION, Double.NaN);
-    private static final Field NGINX_SECONDS = new Field("request_time", Role.DURATION, 1);
+
+    /** After this many rows that left no doubt, a doubtful one is a bad line and no reason to stop. */
+    private static final int SETTLED = 10;
 
     private final double given;
     private final Set<String> assumptions;
-    private boolean secondsAssumed;
+    private long belowOne;
+    private long fromOne;
+    private long clearRows;
     private double resolution;
 
     Timings(Hints hints, Set<String> assumptions) {
@@ -30,37 +27,13 @@ final class Timings {
         this.assumptions = assumptions;
     }
 
-    /** Finds a duration among what follows a common log line. True if it is in nginx's form, with three decimals. */
-    static boolean readTail(Row row) {
-        String tail = row.text(Role.TAIL);
-        List<String> words = new ArrayList<>();
-        for (int at = 0; at < tail.length(); at++) {
-            boolean quoted = tail.charAt(at) == '"';
-            int end = quoted ? Layout.closingQuote(tail, at + 1) + 1 : tail.indexOf(' ', at);
-            if (quoted && end == 0) {
-                throw new BadInputException("a quote is not closed");
-            }
-            end = end <= 0 ? tail.length() : end;
-            String word = tail.substring(at, end);
-            if (!quoted || QUOTED_NUMBER.matcher(word).matches()) {
-                words.add(quoted ? word.substring(1, word.length() - 1) : word);
-            }
-            at = end;
-        }
-        Matcher named = NAMED.matcher(String.join(" ", words));
-        List<String> numbers = named.find()
-                ? List.of(named.group(1))
-                : words.stream()
-                        .filter(word ->
-                                Numbers.isPlain(word) || WITH_UNIT.matcher(word).matches())
-                        .toList();
-        Optional<String> decimal = numbers.stream()
-                .filter(word -> word.contains(".") && Numbers.isPlain(word))
-                .findFirst();
-        if (!numbers.isEmpty()) {
-            row.put(decimal.isPresent() ? NGINX_SECONDS : LAST_FIELD, decimal.orElse(numbers.get(numbers.size() - 1)));
-        }
-        return decimal.isPresent();
+    static boolean hasUnit(String text) {
+        return text.endsWith("s") && WITH_UNIT.matcher(text).matches();
+    }
+
+    /** Notes a row that was read with no doubt about its unit. */
+    void sawClearRow() {
+        clearRows++;
     }
 
     /** The step in which the last duration read was written, in seconds. */
@@ -91,9 +64,9 @@ final class Timings {
         double unit =
                 withUnit != null && suffixed ? Durations.unit(withUnit.group(2)) : unit(field, digits, value, dialect);
         int point = Math.max(digits.indexOf('.'), digits.indexOf(','));
-        resolution = unit == 1 && field.name().contains("_time")
-                ? 1e-3
-                : unit / Math.pow(10, point < 0 ? 0 : digits.length() - 1 - point);
+        // A bare 0 in a column of seconds is 0.000 with its zeros dropped.
+        resolution = Math.min(
+                field.wholeSeconds() ? 1 : 1e-3, point < 0 ? unit : unit / Math.pow(10, digits.length() - 1 - point));
         return value * unit;
     }
 
@@ -104,20 +77,38 @@ final class Timings {
         if (overridable && !Double.isNaN(given)) {
             return given;
         }
-        if (!Double.isNaN(field.unit()) || !Double.isNaN(dialect.unit())) {
-            return Double.isNaN(field.unit()) ? dialect.unit() : field.unit();
+        if (!Double.isNaN(field.unit())) {
+            return field.unit();
         }
+        if (dialect.equals(Table.W3C)) {
+            // IIS counts whole milliseconds. The standard, which CloudFront and Tomcat follow, has decimal seconds.
+            return Numbers.isDigits(digits) ? 1e-3 : 1;
+        }
+        return Double.isNaN(dialect.unit()) ? guess(field, digits, value) : dialect.unit();
+    }
+
+    /** Seconds for as long as most values are below 1, since few servers answer most requests within a millisecond. */
+    private double guess(Field field, String digits, double value) {
         if (value <= 0) {
             return 1e-3;
         }
-        if (secondsAssumed ? value < 300 : value < 1) {
-            secondsAssumed = true;
-            assumptions.add(BadInputException.quote(field.name()) + " taken as seconds");
+        belowOne += value < 1 ? 1 : 0;
+        fromOne += value >= 1 && belowOne > 0 ? 1 : 0;
+        boolean outvoted = fromOne > belowOne + 2;
+        if (belowOne > 0 && value < 300 && !outvoted) {
+            if (belowOne == 1) {
+                assumptions.add(BadInputException.quote(field.name()) + " taken as seconds");
+            }
             return 1;
         }
-        String units = Numbers.isDigits(digits) ? "ms or µs" : "s or ms";
-        String or = field.equals(LAST_FIELD) ? ", or name the server with --format" : "";
-        throw new AmbiguousException(
-                field.name() + " (" + digits + ") could be " + units + "; pass --duration-unit" + or);
+        String units = Numbers.isDigits(digits) && belowOne == 0 ? "ms or µs" : "s or ms";
+        String or = field.equals(Tail.LAST_FIELD)
+                ? ", or name the server with --format, or its fields with --log-format"
+                : "";
+        String message = field.name() + " (" + digits + ") could be " + units + "; pass --duration-unit" + or;
+        if (clearRows >= SETTLED && !outvoted) {
+            throw new BadInputException(message);
+        }
+        throw new AmbiguousException(message);
     }
 }

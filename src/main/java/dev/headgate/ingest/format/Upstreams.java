@@ -19,7 +19,9 @@ final class Upstreams {
 
     String node(String field, boolean refused, String otherwise) {
         // nginx lists every upstream that it tried; the last one answered.
-        String upstream = field.substring(field.lastIndexOf(' ') + 1).replaceFirst("^\\w+://", "");
+        String upstream = field.substring(field.lastIndexOf(' ') + 1);
+        int scheme = upstream.indexOf("://");
+        upstream = scheme < 0 ? upstream : upstream.substring(scheme + 3);
         int slash = upstream.startsWith("unix:") ? -1 : upstream.indexOf('/');
         String backend = upstream.substring(0, Math.max(0, slash));
         if (!upstream.isEmpty() && !upstream.endsWith(">")) {

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -28,9 +29,13 @@ final class Vocabulary {
             "demand",
             "bytes");
 
-    private static final Pattern UNIT = Pattern.compile(
-            "(.+?)(?:in)?(ns|nanos|us|µs|micros|microseconds|ms|msec|millis|milliseconds|s|sec|secs|seconds)");
-    private static final Set<Role> DURATIONS = EnumSet.range(Role.DURATION, Role.DEMAND);
+    private static final String UNITS =
+            "ns|nanos|nanoseconds|us|µs|micros|microseconds|ms|msec|millis|milliseconds|sec|secs|seconds";
+
+    /** As a word of its own, so that duration_s is not in ns. */
+    private static final Pattern UNIT_WORD = Pattern.compile("(.+?)(?: in)? (s|" + UNITS + ")");
+
+    private static final Pattern UNIT_SUFFIX = Pattern.compile("(.+?)(" + UNITS + ")");
     private static final int MAX_REMEMBERED = 2000;
     private static final Map<String, Field> KNOWN = new HashMap<>();
 
@@ -81,10 +86,8 @@ final class Vocabulary {
     Vocabulary(Map<String, String> columns) {
         columns.forEach((meaning, name) -> {
             Role role = builtIn(meaning).role();
-            Matcher unit = UNIT.matcher(plain(name));
-            boolean named = DURATIONS.contains(role)
-                    && unit.matches()
-                    && (unit.group(2).length() > 1 || name.matches(".*[^a-zA-Z]s\\W?"));
+            Matcher unit = UNIT_WORD.matcher(words(name));
+            boolean named = (role.duration() || role.stamp()) && unit.matches();
             mapped.put(plain(name), new Field(name, role, named ? unitOf(unit.group(2)) : Double.NaN));
             taken.addAll(role.stamp() ? EnumSet.range(Role.ARRIVAL, Role.STAMP) : Set.of(role));
         });
@@ -103,16 +106,31 @@ final class Vocabulary {
         return field;
     }
 
+    /** Whether the operator has named this field. */
+    boolean isMapped(String name) {
+        return !mapped.isEmpty() && taken.contains(field(name).role());
+    }
+
+    /** A name that the operator gave and that is not among these. */
+    Optional<String> missingFrom(List<Field> fields) {
+        return mapped.values().stream()
+                .filter(field -> !fields.contains(field))
+                .map(Field::name)
+                .sorted()
+                .findFirst();
+    }
+
     static Field builtIn(String name) {
         String plain = name.length() > 100 ? "" : plain(name);
         Field known = KNOWN.get(plain);
         if (known != null) {
             return new Field(name, known.role(), known.unit());
         }
-        Matcher unit = UNIT.matcher(plain);
-        Field stem = unit.matches() ? KNOWN.get(unit.group(1)) : null;
+        Matcher word = UNIT_WORD.matcher(plain.isEmpty() ? "" : words(name));
+        Matcher unit = word.matches() ? word : UNIT_SUFFIX.matcher(plain);
+        Field stem = unit.matches() ? KNOWN.get(unit.group(1).replace(" ", "")) : null;
         boolean measured =
-                stem != null && (DURATIONS.contains(stem.role()) || stem.role().stamp());
+                stem != null && (stem.role().duration() || stem.role().stamp());
         return stem != null && measured ? new Field(name, stem.role(), unitOf(unit.group(2))) : Field.IGNORED;
     }
 
@@ -123,10 +141,15 @@ final class Vocabulary {
     }
 
     private static String plain(String name) {
+        return words(name).replace(" ", "");
+    }
+
+    private static String words(String name) {
         return Normalizer.normalize(name, Normalizer.Form.NFKC)
+                .replaceAll("(?<=[a-z])(?=[A-Z])|[^\\p{L}\\p{N}]+", " ")
                 .toLowerCase(Locale.ROOT)
                 .replace('μ', 'µ')
-                .replaceAll("[^\\p{L}\\p{N}]", "");
+                .strip();
     }
 
     private static void define(Role role, String names) {
