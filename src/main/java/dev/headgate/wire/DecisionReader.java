@@ -1,7 +1,11 @@
 package dev.headgate.wire;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -14,6 +18,17 @@ public final class DecisionReader {
     /** The longest decision, in bytes: Kafka's default limit on a record. */
     public static final int MAX_BYTES = 1024 * 1024;
 
+    /**
+     * Routes stand here as field names, and clients choose them. The table of names that Jackson keeps by default gives
+     * up on names with equal hashes, which would let a few hundred odd URLs spoil every decision.
+     */
+    private static final JsonFactory FACTORY = JsonFactory.builder()
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxNestingDepth(Json.MAX_NESTING)
+                    .build())
+            .disable(JsonFactory.Feature.CANONICALIZE_FIELD_NAMES)
+            .build();
+
     private DecisionReader() {}
 
     /** @throws BadInputException if the decision is malformed, or of a version that this release does not know */
@@ -21,7 +36,17 @@ public final class DecisionReader {
         if (bytes.length > MAX_BYTES) {
             throw new BadInputException("longer than the limit of " + MAX_BYTES + " bytes");
         }
-        return Json.readObject(bytes, 0, bytes.length, DecisionReader::decision);
+        try (JsonParser in = FACTORY.createParser(new String(bytes, UTF_8))) {
+            in.nextToken();
+            Json.expect(in, JsonToken.START_OBJECT, "the decision", "a JSON object");
+            Decision decision = decision(in);
+            if (in.nextToken() != null) {
+                throw new BadInputException("more text follows the JSON object");
+            }
+            return decision;
+        } catch (IOException e) {
+            throw new BadInputException("malformed JSON");
+        }
     }
 
     private static Decision decision(JsonParser in) throws IOException {
@@ -46,7 +71,7 @@ public final class DecisionReader {
                 case "time" -> time = Json.number(in, field);
                 case "ttl" -> ttl = Json.number(in, field);
                 case "state" -> state = Labels.parse(Decision.State.class, field, Json.text(in, field));
-                case "enforce" -> enforce = in.getBooleanValue();
+                case "enforce" -> enforce = flag(in, field);
                 case "concurrency" -> concurrency = Json.count(in, field);
                 case "discipline" -> discipline = Labels.parse(Discipline.class, field, Json.text(in, field));
                 case "classes" -> classes = Json.objects(in, field, DecisionReader::classLimit);
@@ -80,6 +105,13 @@ public final class DecisionReader {
             }
         }
         return new ClassLimit(maxDemand, queueLimit, maxWait, share);
+    }
+
+    private static boolean flag(JsonParser in, String field) {
+        if (!in.currentToken().isBoolean()) {
+            throw new BadInputException(field + " must be true or false");
+        }
+        return in.currentToken() == JsonToken.VALUE_TRUE;
     }
 
     private static Map<String, Integer> counts(JsonParser in, String field) throws IOException {
