@@ -9,24 +9,32 @@ package dev.headgate.gate;
  */
 final class Lease {
     private static final double LONGEST = 60;
-    private static final int IN_STEP_TO_TRUST = 2;
+
+    /** How far the delay of decisions may wander while they count as keeping pace. */
+    private static final double JITTER = 0.5;
+
+    /** For how long, by their stamps, they must keep pace. A backlog that comes in a rush cannot. */
+    private static final double STEADY_TO_TRUST = 2;
 
     private double newest = Double.NaN;
     private double until = Double.NEGATIVE_INFINITY;
     private double lastStamp = Double.NaN;
-    private double lastArrival;
-    private int inStep;
+    private double steadyLag = Double.NaN;
+    private double steadySince;
     private double skew;
 
     boolean offer(double stamp, double ttl, double wall, double monotonic) {
         if (stamp == newest || stamp == lastStamp || (stamp < newest && live(monotonic))) {
             return false;
         }
-        double pace = (monotonic - lastArrival) / (stamp - lastStamp);
-        inStep = pace > 0.5 && pace < 1.5 ? inStep + 1 : 0;
         lastStamp = stamp;
-        lastArrival = monotonic;
-        skew = inStep >= IN_STEP_TO_TRUST ? wall - stamp : skew;
+        double lag = monotonic - stamp;
+        if (!(Math.abs(lag - steadyLag) < JITTER)) {
+            steadyLag = lag;
+            steadySince = stamp;
+        } else if (stamp - steadySince >= STEADY_TO_TRUST) {
+            skew = wall - stamp;
+        }
         double left = Math.min(ttl, LONGEST) - Math.max(0, wall - stamp - skew);
         if (left <= 0) {
             return false;
