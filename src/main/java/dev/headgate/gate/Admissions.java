@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.headgate.gate.rules.Waiter;
 import dev.headgate.gate.rules.WaitingRoom;
 import dev.headgate.wire.ClassLimit;
+import dev.headgate.wire.Discipline;
 import dev.headgate.wire.Limits;
 import dev.headgate.wire.Outcome;
 import java.util.ArrayList;
@@ -17,6 +18,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The gate's four rules, made thread-safe. The lock is taken only while someone waits, and no caller's code runs under it. */
 final class Admissions {
+    /** No limit. Its wait is endless so that those who are waiting when it comes into force start, and do not expire. */
+    static final Limits OPEN =
+            Limits.singleClass(Integer.MAX_VALUE, Discipline.FIFO, Integer.MAX_VALUE, Double.POSITIVE_INFINITY);
+
     private final Slots slots = new Slots();
     private final Outbox outbox = new Outbox();
     private final ReentrantLock lock = new ReentrantLock();

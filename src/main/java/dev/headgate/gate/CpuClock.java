@@ -8,15 +8,22 @@ enum CpuClock {
     OFF,
     THREAD;
 
-    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+    /** Loaded only when wanted: a trimmed runtime may lack java.management. */
+    private static final class Management {
+        static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+    }
 
     static CpuClock of(boolean wanted) {
-        return wanted && THREADS.isCurrentThreadCpuTimeSupported() ? THREAD : OFF;
+        try {
+            return wanted && Management.THREADS.isCurrentThreadCpuTimeSupported() ? THREAD : OFF;
+        } catch (LinkageError noManagement) {
+            return OFF;
+        }
     }
 
     long read() {
         try {
-            return this == OFF ? -1 : THREADS.getCurrentThreadCpuTime();
+            return this == OFF ? -1 : Management.THREADS.getCurrentThreadCpuTime();
         } catch (UnsupportedOperationException onVirtualThread) {
             return -1;
         }

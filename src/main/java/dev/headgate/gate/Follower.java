@@ -8,6 +8,7 @@ import dev.headgate.wire.Labels;
 import dev.headgate.wire.Limits;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -23,7 +24,7 @@ final class Follower {
     private final Lease lease = new Lease();
     private final List<ManagedPool> pools = new ArrayList<>();
     private volatile Gate.Mode mode = Gate.Mode.FALLBACK;
-    private long ignored;
+    private final AtomicLong ignored = new AtomicLong();
     private boolean stopped;
 
     /** What no decision may exceed. */
@@ -59,8 +60,9 @@ final class Follower {
         try {
             decision = DecisionReader.read(json);
         } catch (BadInputException e) {
-            if (Long.bitCount(++ignored) == 1) {
-                LOG.warn("Ignored a decision ({} so far): {}", ignored, e.getMessage());
+            long count = ignored.incrementAndGet();
+            if (Long.bitCount(count) == 1) {
+                LOG.warn("Ignored a decision ({} so far): {}", count, e.getMessage());
             }
             return;
         }
@@ -87,7 +89,7 @@ final class Follower {
     /** With no timer left to expire anyone, nobody may wait. */
     synchronized void stop() {
         stopped = true;
-        apply(Gate.Mode.FALLBACK, Limits.none(), null);
+        apply(Gate.Mode.FALLBACK, Admissions.OPEN, null);
     }
 
     synchronized void add(ManagedPool pool) {
@@ -99,7 +101,13 @@ final class Follower {
             LOG.info("Gate {} is now {}", node, next == Gate.Mode.FALLBACK ? "on its own limits" : Labels.of(next));
         }
         admissions.setLimits(limits, shadow);
-        pools.forEach(pool -> pool.follow(limits.pools()));
+        for (ManagedPool pool : pools) {
+            try {
+                pool.follow(limits.pools());
+            } catch (RuntimeException e) {
+                LOG.warn("Cannot resize pool {}: {}", pool.name(), e.toString());
+            }
+        }
         mode = next;
     }
 
@@ -107,7 +115,7 @@ final class Follower {
         return mode;
     }
 
-    synchronized long ignored() {
-        return ignored;
+    long ignored() {
+        return ignored.get();
     }
 }

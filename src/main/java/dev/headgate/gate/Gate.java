@@ -7,9 +7,9 @@ import dev.headgate.wire.Threads;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -31,6 +31,7 @@ public final class Gate implements AutoCloseable {
     private static final long TICK_MILLIS = 10;
     private static final long EPOCH_MINUTES = 5;
     private static final int DEFAULT_MAX_POOL = 1024;
+    private static final int CALLBACK_THREADS = 16;
 
     /** Whose limits are in force. */
     public enum Mode {
@@ -47,7 +48,7 @@ public final class Gate implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-timer"));
     private final ScheduledExecutorService reporting =
             Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-reporter"));
-    private final Executor callbacks = Executors.newCachedThreadPool(Threads.daemons("headgate-callback"));
+    private final ExecutorService callbacks = callbackThreads();
     private final Reporter reporter;
 
     @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their executors.
@@ -55,9 +56,34 @@ public final class Gate implements AutoCloseable {
         admissions = new Admissions(own, cpuClock);
         follower = new Follower(node, admissions, bounds);
         reporter = new Reporter(node, admissions, link, follower::receive);
-        timer.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
-        timer.scheduleWithFixedDelay(this::reclaim, EPOCH_MINUTES, EPOCH_MINUTES, TimeUnit.MINUTES);
-        reporting.scheduleWithFixedDelay(reporter, 0, Reporter.PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        timer.scheduleWithFixedDelay(surviving(this::tick), TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
+        timer.scheduleWithFixedDelay(surviving(this::reclaim), EPOCH_MINUTES, EPOCH_MINUTES, TimeUnit.MINUTES);
+        reporting.scheduleWithFixedDelay(surviving(reporter), 0, Reporter.PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Few, because a whole queue can be answered at once. Once they are shut down, whoever answers does the work. */
+    private static ExecutorService callbackThreads() {
+        ThreadPoolExecutor threads = new ThreadPoolExecutor(
+                CALLBACK_THREADS,
+                CALLBACK_THREADS,
+                1,
+                TimeUnit.MINUTES,
+                new LinkedBlockingQueue<>(),
+                Threads.daemons("headgate-callback"),
+                (task, closed) -> task.run());
+        threads.allowCoreThreadTimeOut(true);
+        return threads;
+    }
+
+    /** An executor never again runs a periodic task that has thrown, even for a passing want of memory. */
+    private static Runnable surviving(Runnable task) {
+        return () -> {
+            try {
+                task.run();
+            } catch (RuntimeException | Error e) {
+                LOG.error("A background task of the gate failed and will run again", e);
+            }
+        };
     }
 
     /** {@code node} names this server to the agent. */
@@ -83,13 +109,13 @@ public final class Gate implements AutoCloseable {
     }
 
     /**
-     * Waits for a slot, on a platform or a virtual thread.
+     * Waits for a slot, on a platform or a virtual thread. The permit is tied to no thread: for CPU time and stages to
+     * be reported, use {@link #call} or {@link Permit#enter}.
      *
      * @throws RefusedException if it was not let in
      */
     public Permit acquire(String route) throws InterruptedException {
-        Permit permit = admissions.tryStart(route);
-        return permit != null ? permit : await(admissions.enter(route, true));
+        return admit(route, true);
     }
 
     /**
@@ -98,8 +124,13 @@ public final class Gate implements AutoCloseable {
      * @throws RefusedException if none is
      */
     public Permit acquireWithoutWaiting(String route) throws InterruptedException {
-        Permit permit = admissions.tryStart(route);
-        return permit != null ? permit : await(admissions.enter(route, false));
+        return admit(route, false);
+    }
+
+    private Permit admit(String route, boolean mayWait) throws InterruptedException {
+        String name = RouteNames.bounded(route);
+        Permit permit = admissions.tryStart(name);
+        return permit != null ? permit : await(admissions.enter(name, mayWait));
     }
 
     private Permit await(Admissions.Ticket ticket) throws InterruptedException {
@@ -115,15 +146,17 @@ public final class Gate implements AutoCloseable {
 
     /**
      * Waits for a slot without holding a thread. The future fails with {@link RefusedException} if the request is not
-     * let in. Cancelling it, or letting it time out, gives up the place in the queue.
+     * let in. Cancelling it, or letting it time out, gives up the place in the queue. After a wait it completes on one
+     * of a few threads of the gate's, so give blocking work to an executor of your own.
      */
     @SuppressWarnings("FutureReturnValueIgnored") // Both callbacks only pass the result on.
     public CompletableFuture<Permit> acquireAsync(String route) {
-        Permit atOnce = admissions.tryStart(route);
+        String name = RouteNames.bounded(route);
+        Permit atOnce = admissions.tryStart(name);
         if (atOnce != null) {
             return CompletableFuture.completedFuture(atOnce);
         }
-        Admissions.Ticket ticket = admissions.enter(route, true);
+        Admissions.Ticket ticket = admissions.enter(name, true);
         if (ticket.answer.isDone()) {
             return ticket.answer;
         }
@@ -173,7 +206,7 @@ public final class Gate implements AutoCloseable {
 
     /** 0 goes first. */
     public int priorityClass(String route) {
-        return admissions.limits().classOf(route);
+        return admissions.limits().classOf(RouteNames.bounded(route));
     }
 
     public int running() {
@@ -208,11 +241,17 @@ public final class Gate implements AutoCloseable {
     @Override
     public synchronized void close() {
         if (!timer.isShutdown()) {
+            // First, so that nobody waits for the last report.
+            follower.stop();
             timer.shutdownNow();
+            callbacks.shutdown();
             reporting.execute(reporter::close);
             Threads.stop(reporting);
-            follower.stop();
         }
+    }
+
+    Admissions admissions() {
+        return admissions;
     }
 
     private void tick() {
@@ -222,9 +261,10 @@ public final class Gate implements AutoCloseable {
         }
     }
 
-    private void reclaim() {
+    void reclaim() {
         int leaked = admissions.slots().reclaim();
         if (leaked > 0) {
+            admissions.tick();
             LOG.warn(
                     "Freed {} slots held for over {} minutes: close every permit, and exempt streams",
                     leaked,

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The settings of a {@link Gate}. Choose one link to the agent; all else is optional. */
 public final class GateBuilder {
     private final String node;
-    private Limits own = Limits.none();
+    private Limits own = Admissions.OPEN;
     private int minConcurrency = 1;
     private int maxConcurrency = Integer.MAX_VALUE;
     private int maxQueue = 100_000;

@@ -53,7 +53,11 @@ final class ManagedPool extends AbstractExecutorService {
         ownMaximum = pool.getMaximumPoolSize();
     }
 
-    void follow(Map<String, Integer> sizes) {
+    String name() {
+        return name;
+    }
+
+    synchronized void follow(Map<String, Integer> sizes) {
         Integer wanted = sizes.get(name);
         int core = wanted == null ? ownCore : Math.max(min, Math.min(wanted, max));
         int maximum = wanted == null ? ownMaximum : core;
@@ -65,8 +69,16 @@ final class ManagedPool extends AbstractExecutorService {
         }
     }
 
+    /** Shrinking must not make a pool reject tasks: with its queue full it has its own threads back, until the next decision. */
+    private synchronized void overflow() {
+        pool.setMaximumPoolSize(Math.max(ownMaximum, pool.getMaximumPoolSize()));
+    }
+
     @Override
     public void execute(Runnable task) {
+        if (pool.getQueue().remainingCapacity() == 0) {
+            overflow();
+        }
         Permit permit = Permit.current();
         if (permit == null) {
             pool.execute(task);
@@ -83,6 +95,10 @@ final class ManagedPool extends AbstractExecutorService {
             } finally {
                 visit.cpu = cpu < 0 ? -1 : cpuClock.read() - cpu;
                 visit.ran = System.nanoTime() - visit.submitted - visit.waited;
+                if (outer == permit && cpu >= 0) {
+                    // The submitter ran the task itself, and its own CPU time is being counted too.
+                    permit.addCpu(-visit.cpu);
+                }
                 Permit.swapCurrent(outer);
             }
         });

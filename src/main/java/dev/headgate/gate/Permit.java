@@ -38,7 +38,10 @@ public final class Permit implements AutoCloseable {
     private final Admissions admissions;
     private volatile int closed;
     private long cpuNanos;
+
+    /** Only ever set. Closing the permit publishes it. */
     private boolean cpuUnknown;
+
     private @Nullable List<ManagedPool.Visit> visits;
 
     Permit(Admissions admissions, String route, long now) {
@@ -60,16 +63,23 @@ public final class Permit implements AutoCloseable {
      */
     public Scope enter() {
         Permit outer = swapCurrent(this);
+        if (outer == this) {
+            return () -> {};
+        }
         long from = admissions.cpuClock().read();
         return () -> {
-            addCpu(from < 0 ? -1 : admissions.cpuClock().read() - from);
+            if (from < 0) {
+                cpuUnknown = true;
+            } else {
+                addCpu(admissions.cpuClock().read() - from);
+            }
             swapCurrent(outer);
         };
     }
 
     /** Says that the request goes on where its CPU time cannot be seen. The agent then recovers demand from run time. */
     public void continuesElsewhere() {
-        addCpu(-1);
+        cpuUnknown = true;
     }
 
     /** Reports the request as an error, so that its run is not taken for its route's cost. Call it before closing. */
@@ -96,8 +106,7 @@ public final class Permit implements AutoCloseable {
         return last;
     }
 
-    private synchronized void addCpu(long nanos) {
-        cpuUnknown |= nanos < 0;
+    synchronized void addCpu(long nanos) {
         cpuNanos += nanos;
     }
 
@@ -113,17 +122,14 @@ public final class Permit implements AutoCloseable {
         List<Stage> stages = visits == null
                 ? List.of()
                 : visits.stream().map(visit -> visit.stage(ended)).toList();
-        double demand = cpuUnknown || cpuNanos == 0 ? Double.NaN : seconds(cpuNanos);
+        double demand = cpuUnknown || cpuNanos <= 0 ? Double.NaN : seconds(cpuNanos);
         for (Stage stage : stages) {
             demand += stage.demand();
         }
-        String name = route.isEmpty()
-                ? RequestEvent.DEFAULT_ROUTE
-                : route.substring(0, Math.min(route.length(), Ranges.MAX_NAME));
         return new RequestEvent(
                 node,
                 epochOffset + arrived / 1e9,
-                name,
+                RouteNames.wellFormed(route),
                 outcome,
                 seconds(started - arrived),
                 outcome.refused() ? Double.NaN : seconds(ended - started),

@@ -66,9 +66,9 @@ final class Reporter implements Runnable {
             beatenSecond = (long) now;
             droppedReported = beat ? dropped : droppedReported;
             failing = false;
-        } catch (IOException | RuntimeException e) {
+        } catch (IOException | RuntimeException | LinkageError e) {
             if (!failing) {
-                LOG.warn("Gate {} cannot reach its agent and will keep trying: {}", node, e.getMessage());
+                LOG.warn("Gate {} cannot reach its agent and will keep trying: {}", node, e.toString());
             }
             outbox.countDropped(ended.size());
             // The agent sees an outage as a gap. Told of these drops later, it would count them in the wrong second.
