@@ -1,6 +1,7 @@
 package dev.headgate.gate.servlet;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.headgate.gate.Gate;
 import dev.headgate.gate.Permit;
@@ -16,7 +17,6 @@ import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletRequestWrapper;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.List;
@@ -37,7 +37,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class GateFilter implements Filter {
     private static final Logger LOG = LoggerFactory.getLogger(GateFilter.class);
-    private static final String RESUMED = GateFilter.class.getName() + ".permit";
     private static final int TOO_MANY_REQUESTS = 429;
 
     private final AtomicInteger blocked = new AtomicInteger();
@@ -45,9 +44,13 @@ public final class GateFilter implements Filter {
     private @Nullable Gate gate;
     private RouteTemplate routes = new RouteTemplate(List.of());
     private Set<String> exempt = Set.of();
+    private String resumedAttribute = "";
     private int status;
     private int maxBlocked;
     private boolean suspend;
+
+    /** What a suspended request brings back with it. */
+    private record Resumed(Permit permit, String uri) {}
 
     /** Builds its gate from its init parameters, and closes it. */
     public GateFilter() {
@@ -67,6 +70,7 @@ public final class GateFilter implements Filter {
         if (status != HttpServletResponse.SC_SERVICE_UNAVAILABLE && status != TOO_MANY_REQUESTS) {
             throw new ServletException("GateFilter's status is " + status + ", not 503 or 429");
         }
+        resumedAttribute = GateFilter.class.getName() + "." + config.getFilterName();
         exempt = Set.copyOf(settings.list("exempt"));
         maxBlocked = settings.number("maxBlocked", 50);
         boolean alone = config.getServletContext().getFilterRegistrations().values().stream()
@@ -93,9 +97,12 @@ public final class GateFilter implements Filter {
             chain.doFilter(in, out);
         } else if (request.getDispatcherType() == DispatcherType.REQUEST) {
             admit(request, response, chain);
-        } else if (request.getAttribute(RESUMED) instanceof Permit permit) {
-            request.removeAttribute(RESUMED);
-            serve(permit, new AsFirstDispatch(request), response, chain);
+        } else if (request.getDispatcherType() == DispatcherType.ASYNC
+                && request.getAttribute(resumedAttribute) instanceof Resumed resumed) {
+            request.removeAttribute(resumedAttribute);
+            try (FirstDispatch first = new FirstDispatch(request, resumed.uri())) {
+                serve(resumed.permit(), first, response, chain);
+            }
         } else {
             chain.doFilter(request, response);
         }
@@ -103,17 +110,29 @@ public final class GateFilter implements Filter {
 
     private void admit(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        String route = routes.route(request.getMethod(), request.getRequestURI());
+        String route = routes.route(request.getMethod(), path(request));
         if (exempt.contains(route)) {
             chain.doFilter(request, response);
             return;
         }
-        Permit permit = suspend && request.isAsyncSupported()
+        // Containers upgrade a connection only on its first dispatch.
+        Permit permit = suspend && request.isAsyncSupported() && request.getHeader("Sec-WebSocket-Key") == null
                 ? admitOrSuspend(route, request, response)
                 : admitBlocking(route, response);
         if (permit != null) {
             serve(permit, request, response, chain);
         }
+    }
+
+    /** Where they may differ, the path that is served counts, so that {@code /static/../export} is not taken as cheap. */
+    private static String path(HttpServletRequest request) {
+        String uri = request.getRequestURI();
+        if (uri.indexOf(';') < 0 && !uri.contains("/.") && !uri.contains("%2e") && !uri.contains("%2E")) {
+            return uri;
+        }
+        return request.getServletContext().getContextPath()
+                + request.getServletPath()
+                + requireNonNullElse(request.getPathInfo(), "");
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback deals with every outcome.
@@ -126,12 +145,20 @@ public final class GateFilter implements Filter {
             refuse(response);
             return null;
         }
-        AsyncContext context = request.startAsync(request, response);
-        context.addListener(new Passage(admission, response));
+        String uri = request.getRequestURI();
+        AsyncContext context;
+        try {
+            context = request.startAsync(request, response);
+            context.addListener(new Passage(admission, response));
+        } catch (RuntimeException e) {
+            admission.cancel(false);
+            admission.thenAccept(GateFilter::abort);
+            throw e;
+        }
         admission.whenComplete((permit, refusal) -> {
             try {
                 if (refusal == null) {
-                    request.setAttribute(RESUMED, permit);
+                    request.setAttribute(resumedAttribute, new Resumed(permit, uri));
                     context.dispatch();
                 } else {
                     refuse((HttpServletResponse) context.getResponse());
@@ -139,8 +166,7 @@ public final class GateFilter implements Filter {
                 }
             } catch (RuntimeException endedByContainer) {
                 if (permit != null) {
-                    permit.failed();
-                    permit.close();
+                    abort(permit);
                 }
             }
         });
@@ -167,21 +193,35 @@ public final class GateFilter implements Filter {
     private static void serve(
             Permit permit, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        boolean returned = false;
-        try (Permit.Scope scope = permit.enter()) {
-            chain.doFilter(request, response);
-            returned = true;
-        } finally {
-            if (returned && request.isAsyncStarted()) {
+        try {
+            try (Permit.Scope scope = permit.enter()) {
+                chain.doFilter(request, response);
+            }
+            if (request.isAsyncStarted()) {
                 permit.continuesElsewhere();
-                request.getAsyncContext().addListener(new Passage(CompletableFuture.completedFuture(permit), response));
+                closeOnCompletion(permit, request, response);
+            } else if (response.getStatus() >= HttpServletResponse.SC_INTERNAL_SERVER_ERROR) {
+                abort(permit);
             } else {
-                if (!returned || response.getStatus() >= HttpServletResponse.SC_INTERNAL_SERVER_ERROR) {
-                    permit.failed();
-                }
                 permit.close();
             }
+        } catch (Throwable e) {
+            abort(permit);
+            throw e;
         }
+    }
+
+    private static void closeOnCompletion(Permit permit, HttpServletRequest request, HttpServletResponse response) {
+        try {
+            request.getAsyncContext().addListener(new Passage(CompletableFuture.completedFuture(permit), response));
+        } catch (IllegalStateException endedMeanwhile) {
+            permit.close();
+        }
+    }
+
+    private static void abort(Permit permit) {
+        permit.failed();
+        permit.close();
     }
 
     private void refuse(HttpServletResponse response) {
@@ -194,27 +234,6 @@ public final class GateFilter implements Filter {
     public void destroy() {
         if (ownsGate && gate != null) {
             gate.close();
-        }
-    }
-
-    /** The application has not seen a resumed request before, and frameworks treat ASYNC dispatches as repeats. */
-    private static final class AsFirstDispatch extends HttpServletRequestWrapper {
-        private boolean dispatchedAgain;
-
-        AsFirstDispatch(HttpServletRequest request) {
-            super(request);
-        }
-
-        @Override
-        public AsyncContext startAsync(ServletRequest request, ServletResponse response) {
-            dispatchedAgain = true;
-            return super.startAsync(request, response);
-        }
-
-        @Override
-        public DispatcherType getDispatcherType() {
-            DispatcherType type = super.getDispatcherType();
-            return type == DispatcherType.ASYNC && !dispatchedAgain ? DispatcherType.REQUEST : type;
         }
     }
 }

@@ -21,23 +21,26 @@ final class Passage implements AsyncListener {
     public void onComplete(AsyncEvent event) {
         admission.cancel(false);
         ifAdmitted(permit -> {
-            if (response.getStatus() >= HttpServletResponse.SC_INTERNAL_SERVER_ERROR) {
-                permit.failed();
+            try (permit) {
+                if (response.getStatus() >= HttpServletResponse.SC_INTERNAL_SERVER_ERROR) {
+                    permit.failed();
+                }
             }
-            permit.close();
         });
     }
 
+    /** A request that still waits is refused. One that runs is completed after this, which frees its slot. */
     @Override
     public void onTimeout(AsyncEvent event) {
-        onError(event);
-    }
-
-    /** The container completes the request after this, which frees the slot. */
-    @Override
-    public void onError(AsyncEvent event) {
         admission.cancel(false);
         ifAdmitted(Permit::failed);
+    }
+
+    /** On a broken connection, completion may be left to an application that never gets to it. */
+    @Override
+    public void onError(AsyncEvent event) {
+        onTimeout(event);
+        ifAdmitted(Permit::close);
     }
 
     /** Each asynchronous cycle forgets the listeners of the one before. */
