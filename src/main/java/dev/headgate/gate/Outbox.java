@@ -1,7 +1,6 @@
 package dev.headgate.gate;
 
-import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.atomic.LongAdder;
@@ -37,17 +36,23 @@ final class Outbox {
 
     /** Empties the box. Each thread's requests come out in the order in which they ended. */
     List<Permit> drain() {
-        List<Permit> permits = new ArrayList<>();
-        for (int stripe = 1; stripe <= STRIPES; stripe++) {
-            for (Permit permit = tops.getAndSet(stripe * SPACING, null); permit != null; ) {
-                permits.add(permit);
+        Permit[] stacks = new Permit[STRIPES];
+        int count = 0;
+        for (int stripe = 0; stripe < STRIPES; stripe++) {
+            Permit top = tops.getAndSet((1 + stripe) * SPACING, null);
+            stacks[stripe] = top;
+            count += top == null ? 0 : top.depth;
+        }
+        Permit[] permits = new Permit[count];
+        for (Permit top : stacks) {
+            for (Permit permit = top; permit != null; ) {
+                permits[--count] = permit;
                 Permit below = permit.below;
                 permit.below = null;
                 permit = below;
             }
         }
-        Collections.reverse(permits);
-        return permits;
+        return Arrays.asList(permits);
     }
 
     void countDropped(long events) {
