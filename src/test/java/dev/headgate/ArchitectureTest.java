@@ -1,40 +1,69 @@
 package dev.headgate;
 
-import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
-import java.util.Arrays;
-import com.tngtech.archunit.core.importer.ClassFileImporter;
-import org.junit.jupiter.params.provider.CsvSource;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
-import org.junit.jupiter.params.ParameterizedTest;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
+import java.util.Arrays;
 import java.util.Random;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class ArchitectureTest {
     private static final JavaClasses SOURCE = new ClassFileImporter()
-            .withImportOption(location -> !location.contains("test-classes"))
+            .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.headgate");
 
     @ParameterizedTest
-    @CsvSource({"wire,", "gate,wire", "ingest,wire", "estimate,wire", "model,", "simulate,wire gate", "control,wire estimate model simulate",
-        "actuate,wire", "agent,wire gate ingest estimate model simulate control actuate", "study,wire gate ingest estimate model simulate control"})
+    @CsvSource({
+        "wire,",
+        "gate,wire",
+        "ingest,wire",
+        "estimate,wire",
+        "model,",
+        "simulate,wire gate",
+        "control,wire estimate model simulate",
+        "actuate,wire",
+        "agent,wire gate ingest estimate model simulate control actuate",
+        "study,wire gate ingest estimate model simulate control"
+    })
     void aPackageImportsOnlyThoseBelowIt(String name, String below) {
         String[] allowed = (name + (below == null ? "" : " " + below)).split(" ", -1);
-        ArchRuleDefinition.noClasses().that().resideInAPackage("dev.headgate." + name + "..")
-                .should().dependOnClassesThat(JavaClass.Predicates.resideInAPackage("dev.headgate..").and(JavaClass.Predicates.resideOutsideOfPackages(
-                        Arrays.stream(allowed).map(each -> "dev.headgate." + each + "..").toArray(String[]::new))))
+        ArchRuleDefinition.noClasses()
+                .that()
+                .resideInAPackage("dev.headgate." + name + "..")
+                .should()
+                .dependOnClassesThat(JavaClass.Predicates.resideInAPackage("dev.headgate..")
+                        .and(JavaClass.Predicates.resideOutsideOfPackages(Arrays.stream(allowed)
+                                .map(each -> "dev.headgate." + each + "..")
+                                .toArray(String[]::new))))
                 .check(SOURCE);
     }
 
     @Test
     void theCoreHasNoClockThreadOrInputAndOutput() {
-        ArchRuleDefinition.noClasses().that().resideInAnyPackage("..headgate.estimate..", "..headgate.model..", "..headgate.simulate..", "..headgate.control..")
-                .should().dependOnClassesThat().resideInAnyPackage("java.io..", "java.nio..", "java.net..", "java.time..", "java.util.concurrent..", "org.slf4j..")
-                .orShould().dependOnClassesThat().belongToAnyOf(Thread.class, Random.class)
-                .orShould().callMethod(System.class, "nanoTime")
-                .orShould().callMethod(System.class, "currentTimeMillis")
-                .orShould().callMethod(Math.class, "random")
-                .orShould().callConstructor(SplittableRandom.class)
+        ArchRuleDefinition.noClasses()
+                .that()
+                .resideInAnyPackage(
+                        "..headgate.estimate..", "..headgate.model..", "..headgate.simulate..", "..headgate.control..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage(
+                        "java.io..", "java.nio..", "java.net..", "java.time..", "java.util.concurrent..", "org.slf4j..")
+                .orShould()
+                .dependOnClassesThat()
+                .belongToAnyOf(Thread.class, Random.class)
+                .orShould()
+                .callMethod(System.class, "nanoTime")
+                .orShould()
+                .callMethod(System.class, "currentTimeMillis")
+                .orShould()
+                .callMethod(Math.class, "random")
+                .orShould()
+                .callConstructor(SplittableRandom.class)
                 .check(SOURCE);
     }
 }

@@ -1,6 +1,5 @@
 package dev.headgate.actuate;
 
-import javax.management.AttributeNotFoundException;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Decision;
 import dev.headgate.wire.Limits;
@@ -11,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import javax.management.Attribute;
+import javax.management.AttributeNotFoundException;
 import javax.management.JMException;
 import javax.management.MBeanServerConnection;
 import javax.management.ObjectName;

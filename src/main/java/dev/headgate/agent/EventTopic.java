@@ -46,7 +46,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
     private final Decoder decoder;
     private final boolean sidecar;
     private final Set<TopicPartition> toRewind = new HashSet<>();
-    
+
     private long askedAt = System.nanoTime() - CONFIRM_NANOS;
     private volatile long lag;
     private final LongAdder unkeyed = new LongAdder();
@@ -59,7 +59,8 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         sidecar = !clock.fleet().settings().node().isEmpty();
         decoder = new Decoder(clock.fleet().settings().hints(), false);
         Map<String, Object> defaults = new HashMap<>(Map.of(
-                "max.poll.records", MAX_POLLED,
+                "max.poll.records",
+                MAX_POLLED,
                 "fetch.max.bytes",
                 4 << 20,
                 "fetch.min.bytes",
@@ -106,7 +107,9 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
             if (!unreadableRecord(e)) {
                 throw e;
             }
-            consumer.assignment().stream().filter(partition -> !toRewind.contains(partition)).forEach(this::stepOverPoison);
+            consumer.assignment().stream()
+                    .filter(partition -> !toRewind.contains(partition))
+                    .forEach(this::stepOverPoison);
         }
         long behind = 0;
         for (TopicPartition partition : consumer.assignment()) {
@@ -200,7 +203,9 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
             return;
         }
         int partition = record.partition();
-        long heardAt = ownership.current(partition, nanos) ? nanos : nanos - 1_000_000 * Math.max(0, millis - record.timestamp());
+        long heardAt = ownership.current(partition, nanos)
+                ? nanos
+                : nanos - 1_000_000 * Math.max(0, millis - record.timestamp());
         long offset = record.offset();
         clock.offer(decoder, record.value(), () -> place(partition, offset), (event, place) -> {
             boolean keyed = Arrays.equals(record.key(), event.node().getBytes(UTF_8));
@@ -217,7 +222,8 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
 
     /** A record can be corrupt, or unpack to more than the heap. The client has no type for the first. */
     private static boolean unreadableRecord(Throwable failure) {
-        return failure instanceof OutOfMemoryError || String.valueOf(failure.getMessage()).contains("seek past the record");
+        return failure instanceof OutOfMemoryError
+                || String.valueOf(failure.getMessage()).contains("seek past the record");
     }
 
     /** The failed poll took good records with it, so a second consumer reads them one by one, up to the bad one. */
@@ -226,8 +232,11 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         properties.putAll(Map.of("max.poll.records", 1, "enable.auto.commit", false));
         properties.remove("group.id");
         long next = consumer.position(partition, PATIENCE);
-        long end = Math.min(next + MAX_POLLED, consumer.endOffsets(List.of(partition), PATIENCE).getOrDefault(partition, next));
-        KafkaConsumer<byte[], byte[]> scout = new KafkaConsumer<>(properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        long end = Math.min(
+                next + MAX_POLLED,
+                consumer.endOffsets(List.of(partition), PATIENCE).getOrDefault(partition, next));
+        KafkaConsumer<byte[], byte[]> scout =
+                new KafkaConsumer<>(properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
         try {
             scout.assign(List.of(partition));
             scout.seek(partition, next);
@@ -239,7 +248,9 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
             if (!unreadableRecord(e)) {
                 throw e;
             }
-            clock.fleet().skipped().add(place(partition.partition(), next++), "it is corrupt, or unpacks to more than the heap");
+            clock.fleet()
+                    .skipped()
+                    .add(place(partition.partition(), next++), "it is corrupt, or unpacks to more than the heap");
         } finally {
             scout.close(CloseOptions.timeout(Duration.ZERO));
             consumer.seek(partition, next);
@@ -264,7 +275,7 @@ final class EventTopic implements ConsumerRebalanceListener, AutoCloseable {
         for (TopicPartition partition : partitions) {
             ownership.lose(partition.partition());
             toRewind.remove(partition);
-            
+
             clock.release(feed -> feed.partition() == partition.partition());
         }
     }

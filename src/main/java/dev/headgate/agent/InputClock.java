@@ -37,7 +37,7 @@ public final class InputClock {
             filter.offer(fleet.withDemand(adopt(next.event())), place);
         }
         filter.flush();
-        reader.requireEvents();
+        reader.requireMostlyReadable();
         if (fleet.skipped().count() > 0) {
             LOG.warn(
                     "Took {} events and skipped {}",

@@ -109,8 +109,11 @@ final class Drafting {
         double stretch = Math.max(1, concurrency / replay.slots());
         double[] shares = shares();
         List<ClassLimit> limits = IntStream.range(0, works.length)
-                .mapToObj(
-                        k -> new ClassLimit(classes.maxDemand(k), thresholds[k], maxWait(k, plan, stretch), whileWaiting(shares[k], k, maxWait(k, plan, stretch))))
+                .mapToObj(k -> new ClassLimit(
+                        classes.maxDemand(k),
+                        thresholds[k],
+                        maxWait(k, plan, stretch),
+                        whileWaiting(shares[k], k, maxWait(k, plan, stretch))))
                 .toList();
         return settings.bounds()
                 .apply(new Limits(

@@ -220,7 +220,8 @@ public final class NodeController {
         boolean healthy = estimator.measured().missed() < 0.01;
         double allowed = switch (capacity.knowledge()) {
             case KNOWN -> planned;
-            case SUSPECTED -> healthy ? Math.max(planned, Math.max(unhindered, 2 * capacity.running() + SPARE_SLOTS)) : planned;
+            case SUSPECTED ->
+                healthy ? Math.max(planned, Math.max(unhindered, 2 * capacity.running() + SPARE_SLOTS)) : planned;
             case PROBING -> planned * capacity.probeFactor();
             case NONE -> open(OPEN_CONCURRENCY);
         };

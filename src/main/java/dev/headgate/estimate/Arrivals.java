@@ -1,9 +1,9 @@
 package dev.headgate.estimate;
 
-import java.util.stream.Stream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Puts settled requests back into order of arrival, and feeds the window.

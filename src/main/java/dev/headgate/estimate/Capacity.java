@@ -1,11 +1,8 @@
 package dev.headgate.estimate;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.function.Predicate;
-import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit.
@@ -18,15 +15,14 @@ import org.apache.commons.math3.stat.StatUtils;
 public final class Capacity {
     private static final int SMALLEST_BATCH = 8;
     private static final int LARGEST_BATCH = 150;
-    
 
     private static final int FIRST_TEST = 6;
-    
+
     private static final int PROBE_BATCHES = 4;
     private static final int CONFIRMATIONS = 3;
 
     /** Work this many times the demand means that requests block. */
-    private static final double BLOCKING = 1.3;
+    public static final double BLOCKING = 1.3;
 
     /** What is known of the knee. */
     public enum Knowledge {
@@ -60,6 +56,7 @@ public final class Capacity {
 
     /** Whether measured demands account for the knee, which a slower dependency cannot imitate. */
     private boolean onCpu;
+
     private int untested;
     private int testInterval = FIRST_TEST;
 
@@ -207,7 +204,9 @@ public final class Capacity {
         testInterval = chosen > 1.3 * knee || chosen < knee / 1.3 ? FIRST_TEST : testInterval;
         knee = chosen;
         onCpu = busyCores() == knee && (onCpu || (fit.bounded() && kept.someRanUnhindered()));
-        boolean confirmed = fit.bounded() && !tooSlow && (gateFull || (recent.bounded() && !rising && batch.size() >= 4 * SMALLEST_BATCH));
+        boolean confirmed = fit.bounded()
+                && !tooSlow
+                && (gateFull || (recent.bounded() && !rising && batch.size() >= 4 * SMALLEST_BATCH));
         confirmations = Double.isInfinite(knee) ? 0 : confirmations + (confirmed ? 1 : 0);
         scheduleTest(gateFull && !tooSlow && !onCpu);
     }
@@ -230,7 +229,9 @@ public final class Capacity {
     private double lowered(double chosen, boolean tooSlow) {
         boolean evident = tooSlow || chosen == busyCores();
         double step = KneeFit.KNEES[KneeFit.indexOf(knee) - 1];
-        return doubted < CONFIRMATIONS && !(evident && chosen >= step) ? knee : evident ? chosen : Math.max(chosen, step);
+        return doubted < CONFIRMATIONS && !(evident && chosen >= step)
+                ? knee
+                : evident ? chosen : Math.max(chosen, step);
     }
 
     private void forget(boolean gateFull) {
@@ -239,8 +240,6 @@ public final class Capacity {
         confirmations = 0;
         probing = gateFull ? PROBE_BATCHES : 0;
     }
-
-    
 
     private double choose(KneeFit fit, boolean gateFull, boolean tooSlow) {
         boolean probed = probing > 0;

@@ -2,6 +2,7 @@ package dev.headgate.estimate;
 
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+
 /**
  * The way out of a collapse. When runs alone outlast the objective and requests keep piling up, those that end say too
  * little for a fit. Nearly all are missed anyway, so the limit is cut to where Little's law would put runs well within
@@ -46,7 +47,8 @@ final class Descent {
         if (runBefore > 0) {
             return judge(ran, running, meanRun);
         }
-        boolean gateFull = 2 * ran.stream().filter(sample -> sample.event.waited() > 0).count() > ran.size();
+        boolean gateFull =
+                2 * ran.stream().filter(sample -> sample.event.waited() > 0).count() > ran.size();
         boolean growing = running - lastRunning > 0.1 * ran.size();
         lastRunning = running;
         throughput = 0.5 * (throughput + ran.size());
@@ -67,7 +69,9 @@ final class Descent {
         if (Double.isNaN(drainedAt) && running <= 2.5 * slots + 3 && !ran.isEmpty()) {
             drainedAt = ran.get(ran.size() - 1).end;
         }
-        ran.stream().filter(sample -> sample.event.start() >= drainedAt).forEach(sample -> tried.accept(sample.end - sample.event.start()));
+        ran.stream()
+                .filter(sample -> sample.event.start() >= drainedAt)
+                .forEach(sample -> tried.accept(sample.end - sample.event.start()));
         if (tried.getCount() < FEWEST_TRIED && meanRun > objective / 4) {
             return Verdict.CUTTING;
         }

@@ -50,7 +50,8 @@ final class KneeFit {
                     : degrees / 2 * Math.log(squares(groups, Math.log(KNEES[k])) / degrees + NOISE);
         }
         // Runs that were all beyond two candidates cannot tell them apart, however much the server thrashes.
-        int below = indexOf(1.05 * Math.exp(paces.stream().mapToDouble(Pace::crowd).min().orElse(0)));
+        int below = indexOf(
+                1.05 * Math.exp(paces.stream().mapToDouble(Pace::crowd).min().orElse(0)));
         Arrays.fill(against, 0, below, StatUtils.min(against, 0, below));
         double best = StatUtils.min(against);
         Arrays.setAll(against, k -> against[k] - best);

@@ -49,8 +49,6 @@ public final class Measured {
         return runs.mean();
     }
 
-    
-
     double longRun() {
         return 1.2 * runs.quantile(0.998);
     }

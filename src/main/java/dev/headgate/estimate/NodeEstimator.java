@@ -1,13 +1,13 @@
 package dev.headgate.estimate;
 
-import java.util.HashSet;
-import java.util.Set;
-import java.util.stream.Stream;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -45,7 +45,7 @@ public final class Overlap {
         served = Arrays.copyOfRange(served, from, from + length);
     }
 
-    void setCapacity(double slots) {
+    public void setCapacity(double slots) {
         if (slots != capacity) {
             capacity = slots;
             for (int i = 1; i < size; i++) {

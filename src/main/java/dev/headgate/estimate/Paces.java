@@ -2,12 +2,13 @@ package dev.headgate.estimate;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.stream.Collectors;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+
 /** The newest requests at each level of overlap, so that a burst can be compared with the calm before it. */
 final class Paces {
     private static final int KEPT_PER_LEVEL = 40;
@@ -53,7 +54,8 @@ final class Paces {
 
     /** Whether a batch's runs differ clearly from those of the same routes at the same overlap. */
     boolean contradicts(List<Pace> batch) {
-        Map<Cell, DoubleSummaryStatistics> cells = kept.stream().collect(Collectors.groupingBy(Cell::of, Collectors.summarizingDouble(Pace::slowness)));
+        Map<Cell, DoubleSummaryStatistics> cells =
+                kept.stream().collect(Collectors.groupingBy(Cell::of, Collectors.summarizingDouble(Pace::slowness)));
         SummaryStatistics differences = new SummaryStatistics();
         for (Pace pace : batch) {
             DoubleSummaryStatistics cell = cells.get(Cell.of(pace));
@@ -62,12 +64,17 @@ final class Paces {
             }
         }
         double size = Math.abs(differences.getMean());
-        return differences.getN() >= 5 && size > 2 * ALIKE && size * size * (double) differences.getN() > 30 * differences.getVariance();
+        return differences.getN() >= 5
+                && size > 2 * ALIKE
+                && size * size * (double) differences.getN() > 30 * differences.getVariance();
     }
 
     /** Whether some ran for hardly longer than their demand, so that requests do not block. */
     boolean someRanUnhindered() {
-        return kept.stream().filter(pace -> pace.perDemand() && pace.slowness() < Math.log(2)).count() >= 3;
+        return kept.stream()
+                        .filter(pace -> pace.perDemand() && pace.slowness() < Math.log(2))
+                        .count()
+                >= 3;
     }
 
     KneeFit fit() {
@@ -76,6 +83,11 @@ final class Paces {
 
     /** Overlap × demand ÷ run at its highest, which is the knee if nothing blocks. NaN if demands are not measured. */
     double busyCores() {
-        return Math.exp(StatUtils.percentile(kept.stream().filter(Pace::perDemand).mapToDouble(pace -> pace.crowd() - pace.slowness()).toArray(), 90));
+        return Math.exp(StatUtils.percentile(
+                kept.stream()
+                        .filter(Pace::perDemand)
+                        .mapToDouble(pace -> pace.crowd() - pace.slowness())
+                        .toArray(),
+                90));
     }
 }

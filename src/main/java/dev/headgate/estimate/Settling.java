@@ -1,6 +1,5 @@
 package dev.headgate.estimate;
 
-import java.util.stream.Stream;
 import dev.headgate.wire.Heartbeat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -9,6 +8,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 
 /**
  * Holds requests until the overlap during their run is known, and builds that overlap.

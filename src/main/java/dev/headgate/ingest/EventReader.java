@@ -188,7 +188,7 @@ public final class EventReader {
     }
 
     /** Throws unless there was an event. */
-    public void requireEvents() {
+    private void requireEvents() {
         if (good == 0) {
             throw bad == 0
                     ? new BadInputException(name + (line == 0 ? ": the file is empty" : ": no requests in it"))

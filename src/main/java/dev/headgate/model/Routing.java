@@ -12,7 +12,9 @@ public record Routing(double[][] matrix) {
             double sum = StatUtils.sum(matrix[i]);
             Require.that(sum <= 1 + 1e-9, "routing[" + i + "] sums to " + sum + ", more than 1");
         }
-        Require.that(StatUtils.min(complement(matrix).svd(true).getSingularValues()) > 1e-10, "routing is singular: some requests never leave");
+        Require.that(
+                StatUtils.min(complement(matrix).svd(true).getSingularValues()) > 1e-10,
+                "routing is singular: some requests never leave");
     }
 
     /** Each stage leads to the next, and the last one out. */

@@ -1,15 +1,11 @@
 package dev.headgate.study;
 
 import dev.headgate.estimate.Capacity;
-import dev.headgate.estimate.NodeEstimator;
 import dev.headgate.ingest.ByteCost;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.simulate.Trace;
 import dev.headgate.wire.BadInputException;
-import dev.headgate.wire.Heartbeat;
-import dev.headgate.wire.RequestEvent;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -22,7 +18,6 @@ import java.util.stream.IntStream;
  * @param notes what was assumed on the way
  */
 public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands demands, List<String> notes) {
-    private static final int LEARNED_FROM = 100_000;
 
     public static Subject of(NodeLog log, OptionalInt givenCores, Optional<ByteCost> byteCost) {
         List<String> notes = new ArrayList<>();
@@ -30,11 +25,17 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
         double slots = cores;
         double knee = cores;
         if (!Double.isNaN(log.meanRun())) {
-            Capacity capacity = learn(log, givenCores.isPresent() ? cores : Double.NaN);
-            boolean unseen = capacity.knowledge() == Capacity.Knowledge.NONE;
-            cores = (int) Math.max(1, Math.round(capacity.cores()));
-            slots = capacity.slots();
-            knee = unseen ? Double.POSITIVE_INFINITY : slots;
+            RecordedKnee found = new RecordedKnee(log);
+            boolean unseen = Double.isInfinite(found.knee());
+            double stretch = found.stretch() > Capacity.BLOCKING ? found.stretch() : 1;
+            if (givenCores.isPresent()) {
+                slots = Math.max(cores, Math.min(found.knee(), Math.ceil(cores * stretch)));
+                knee = slots;
+            } else {
+                knee = found.knee();
+                slots = unseen ? found.peak() : knee;
+                cores = (int) Math.max(1, Math.round(unseen ? slots : knee / stretch));
+            }
             if (givenCores.isEmpty()) {
                 notes.add(
                         unseen
@@ -58,37 +59,6 @@ public record Subject(NodeLog log, int cores, double slots, NodeLog.Demands dema
             case UNKNOWN -> notes.add("There are no durations or sizes, so only arrivals can be described.");
         }
         return new Subject(log, cores, slots, demands, notes);
-    }
-
-    /** Plays the start of the log through the agent's own estimator. */
-    private static Capacity learn(NodeLog log, double cores) {
-        NodeEstimator estimator = new NodeEstimator(cores, 0, Double.POSITIVE_INFINITY);
-        List<RequestEvent> events = IntStream.range(0, Math.min(log.size(), LEARNED_FROM))
-                .mapToObj(log::event)
-                .sorted(Comparator.comparingDouble(RequestEvent::end))
-                .toList();
-        double[] starts = events.stream()
-                .filter(event -> event.hasRun())
-                .mapToDouble(RequestEvent::start)
-                .sorted()
-                .toArray();
-        int started = 0;
-        int ended = 0;
-        double second = Math.floor(events.get(0).end());
-        for (RequestEvent event : events) {
-            if (Math.floor(event.end()) > second) {
-                second = Math.floor(event.end());
-                while (started < starts.length && starts[started] <= second) {
-                    started++;
-                }
-                estimator.accept(new Heartbeat(log.node(), second, started - ended, -1, 0));
-                estimator.advance(second);
-            }
-            estimator.accept(event);
-            ended += event.hasRun() ? 1 : 0;
-        }
-        estimator.advance(second + 3);
-        return estimator.capacity();
     }
 
     /** The newest requests. */

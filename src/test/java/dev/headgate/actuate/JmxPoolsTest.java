@@ -1,30 +1,32 @@
 package dev.headgate.actuate;
 
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.headgate.Http;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.rmi.server.RMIServerSocketFactory;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 import javax.management.remote.JMXConnectorServer;
 import javax.management.remote.JMXConnectorServerFactory;
 import javax.management.remote.JMXServiceURL;
-import java.util.List;
-import org.eclipse.jetty.jmx.MBeanContainer;
-import java.lang.management.ManagementFactory;
-import java.util.Map;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
-import java.rmi.server.RMIServerSocketFactory;
-import org.eclipse.jetty.server.ServerConnector;
-import java.net.ServerSocket;
 import org.apache.catalina.core.StandardThreadExecutor;
-import java.util.function.Supplier;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import org.apache.catalina.startup.Tomcat;
+import org.eclipse.jetty.jmx.MBeanContainer;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Real servers, through a real JMX connector on loopback. */
 class JmxPoolsTest {
     private JMXConnectorServer connector;
@@ -34,8 +36,10 @@ class JmxPoolsTest {
     void listen() throws IOException {
         System.setProperty("java.rmi.server.hostname", "127.0.0.1");
         RMIServerSocketFactory loopback = port -> new ServerSocket(port, 0, InetAddress.getLoopbackAddress());
-        connector = JMXConnectorServerFactory.newJMXConnectorServer(new JMXServiceURL("service:jmx:rmi://127.0.0.1"),
-                Map.of("jmx.remote.rmi.server.socket.factory", loopback), ManagementFactory.getPlatformMBeanServer());
+        connector = JMXConnectorServerFactory.newJMXConnectorServer(
+                new JMXServiceURL("service:jmx:rmi://127.0.0.1"),
+                Map.of("jmx.remote.rmi.server.socket.factory", loopback),
+                ManagementFactory.getPlatformMBeanServer());
         connector.start();
         pools = new JmxPools(connector.getAddress().toString(), List.of());
     }
@@ -65,9 +69,12 @@ class JmxPoolsTest {
         tomcat.start();
         try {
             // The executor itself is asked: the MBean reads back a value that it failed to apply.
-            Supplier<List<Integer>> size = () -> sharedExecutor ? List.of(shared.getCorePoolSize(), shared.getMaxThreads())
-                    : tomcat.getConnector().getProtocolHandler().getExecutor() instanceof org.apache.tomcat.util.threads.ThreadPoolExecutor own
-                            ? List.of(own.getCorePoolSize(), own.getMaximumPoolSize()) : List.of();
+            Supplier<List<Integer>> size = () -> sharedExecutor
+                    ? List.of(shared.getCorePoolSize(), shared.getMaxThreads())
+                    : tomcat.getConnector().getProtocolHandler().getExecutor()
+                                    instanceof org.apache.tomcat.util.threads.ThreadPoolExecutor own
+                            ? List.of(own.getCorePoolSize(), own.getMaximumPoolSize())
+                            : List.of();
             List<Integer> original = size.get();
             resize(3);
             assertThat(size.get()).containsExactly(3, 3);
@@ -95,7 +102,8 @@ class JmxPoolsTest {
             assertThat(threads.getMaxThreads()).isEqualTo(threads.getMaxLeasedThreads() + 2);
             assertThat(new Http(http.getLocalPort()).status("/")).isEqualTo(404);
             pools.apply(Map.of());
-            assertThat(List.of(threads.getMinThreads(), threads.getMaxThreads())).containsExactly(20, 200);
+            assertThat(List.of(threads.getMinThreads(), threads.getMaxThreads()))
+                    .containsExactly(20, 200);
         } finally {
             jetty.stop();
             jetty.destroy();

@@ -1,31 +1,33 @@
 package dev.headgate.agent;
 
-import dev.headgate.demo.Broker;
-import dev.headgate.Child;
-import dev.headgate.control.ControlSettings;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
-import java.util.function.Function;
-import java.util.concurrent.FutureTask;
-import dev.headgate.gate.Gate;
-import dev.headgate.gate.servlet.GateFilter;
-import java.util.List;
-import dev.headgate.demo.Load;
-import java.util.Map;
-import dev.headgate.control.Objective;
-import java.util.Optional;
-import java.io.OutputStream;
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.apache.kafka.common.utils.Utils;
-import dev.headgate.demo.WebServer;
-import dev.headgate.study.Workload;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static dev.headgate.agent.KafkaRig.SETTINGS;
 import static dev.headgate.agent.KafkaRig.now;
 import static dev.headgate.agent.KafkaRig.soon;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.headgate.Child;
+import dev.headgate.control.ControlSettings;
+import dev.headgate.control.Objective;
+import dev.headgate.demo.Broker;
+import dev.headgate.demo.Load;
+import dev.headgate.demo.WebServer;
+import dev.headgate.gate.Gate;
+import dev.headgate.gate.servlet.GateFilter;
+import dev.headgate.study.Workload;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.FutureTask;
+import java.util.function.Function;
+import org.apache.kafka.common.utils.Utils;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
 @Execution(ExecutionMode.CONCURRENT)
 class BrokerFaultsTest {
     private static final String PASSWORD = "correct-horse";
@@ -33,11 +35,18 @@ class BrokerFaultsTest {
     @Test
     @SuppressWarnings("FutureReturnValueIgnored")
     void realHttpIsControlledThroughABrokerThatIsAbsentAtFirstAndLaterRestarts() throws Exception {
-        try (Broker broker = new Broker(0, Map.of()); KafkaRig rig = new KafkaRig(broker)) {
-            Agent agent = rig.agent(AgentSettings.of(ControlSettings.of(new Objective(5, 0.99), 2)).withNode("web-1"));
-            Gate gate = rig.own(Gate.builder("web-1").kafka(rig.kafka.properties()).topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic()).build());
-            Load load = new Load(rig.own(new WebServer(2, Optional.of(new GateFilter(gate)))).address(), 60);
-            FutureTask<Load.Tally> playing = new FutureTask<>(() -> load.play(Workload.POISSON.generate(6000, 0.001, 0, 1).atLoad(0.02, 1)));
+        try (Broker broker = new Broker(0, Map.of());
+                KafkaRig rig = new KafkaRig(broker)) {
+            Agent agent = rig.agent(AgentSettings.of(ControlSettings.of(new Objective(5, 0.99), 2))
+                    .withNode("web-1"));
+            Gate gate = rig.own(Gate.builder("web-1")
+                    .kafka(rig.kafka.properties())
+                    .topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic())
+                    .build());
+            Load load = new Load(
+                    rig.own(new WebServer(2, Optional.of(new GateFilter(gate)))).address(), 60);
+            FutureTask<Load.Tally> playing = new FutureTask<>(
+                    () -> load.play(Workload.POISSON.generate(6000, 0.001, 0, 1).atLoad(0.02, 1)));
             new Thread(playing).start();
             rig.own(load::stop);
             soon().until(() -> load.tally().timely() > 20);
@@ -46,7 +55,10 @@ class BrokerFaultsTest {
 
             for (int life = 0; life < 2; life++) {
                 broker.start();
-                soon().until(() -> agent.problem().isEmpty() && gate.mode() == Gate.Mode.ENFORCING && gate.concurrency() < 32 && gate.priorityClass("GET /cost-8") > 0);
+                soon().until(() -> agent.problem().isEmpty()
+                        && gate.mode() == Gate.Mode.ENFORCING
+                        && gate.concurrency() < 32
+                        && gate.priorityClass("GET /cost-8") > 0);
                 if (life == 0) {
                     broker.stop();
                     soon().until(() -> !agent.problem().isEmpty() && gate.mode() == Gate.Mode.FALLBACK);
@@ -60,7 +72,11 @@ class BrokerFaultsTest {
     @Test
     void readinessTellsOfABrokerThatIsUnreachableForAWhile() throws Exception {
         int port = Broker.freePort(0);
-        try (Child broker = Child.java(List.of("-Xmx256m", "-XX:TieredStopAtLevel=1"), Map.of(), BrokerFaultsTest.class, Integer.toString(port));
+        try (Child broker = Child.java(
+                        List.of("-Xmx256m", "-XX:TieredStopAtLevel=1"),
+                        Map.of(),
+                        BrokerFaultsTest.class,
+                        Integer.toString(port));
                 KafkaRig rig = new KafkaRig(Map.of("bootstrap.servers", "127.0.0.1:" + port))) {
             Agent agent = rig.readyAgent(SETTINGS);
             rig.traffic("web-0");
@@ -72,7 +88,8 @@ class BrokerFaultsTest {
             }
             double back = now();
             DecisionLog log = rig.decisions();
-            soon().until(() -> agent.problem().isEmpty() && !log.since("web-0", back).isEmpty());
+            soon().until(() ->
+                    agent.problem().isEmpty() && !log.since("web-0", back).isEmpty());
         }
     }
 
@@ -86,24 +103,61 @@ class BrokerFaultsTest {
     @Test
     void worksOverTlsAndSaslAndNeverShowsAPassword(@TempDir Path folder) throws Exception {
         String store = folder.resolve("broker.p12").toString();
-        Child.run(Path.of(System.getProperty("java.home"), "bin", "keytool").toString(), "-genkeypair", "-keyalg", "EC", "-dname", "CN=localhost",
-                "-ext", "san=ip:127.0.0.1", "-keystore", store, "-storepass", PASSWORD);
+        Child.run(
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
+                "-genkeypair",
+                "-keyalg",
+                "EC",
+                "-dname",
+                "CN=localhost",
+                "-ext",
+                "san=ip:127.0.0.1",
+                "-keystore",
+                store,
+                "-storepass",
+                PASSWORD);
         String module = "org.apache.kafka.common.security.plain.PlainLoginModule required ";
-        Map<String, String> secured = Map.of("listener.security.protocol.map", "CLIENT:SASL_SSL,INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT",
-                "ssl.keystore.location", store, "ssl.keystore.password", PASSWORD, "sasl.enabled.mechanisms", "PLAIN",
-                "listener.name.client.plain.sasl.jaas.config", module + "user_agent=\"" + PASSWORD + "\";");
+        Map<String, String> secured = Map.of(
+                "listener.security.protocol.map",
+                "CLIENT:SASL_SSL,INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT",
+                "ssl.keystore.location",
+                store,
+                "ssl.keystore.password",
+                PASSWORD,
+                "sasl.enabled.mechanisms",
+                "PLAIN",
+                "listener.name.client.plain.sasl.jaas.config",
+                module + "user_agent=\"" + PASSWORD + "\";");
         try (Broker broker = new Broker(0, secured).start()) {
-            Function<String, Map<String, String>> client = login -> Map.of("bootstrap.servers", broker.address(), "security.protocol", "SASL_SSL",
-                    "ssl.truststore.location", store, "ssl.truststore.password", PASSWORD, "sasl.mechanism", "PLAIN", "sasl.jaas.config", module + login);
+            Function<String, Map<String, String>> client = login -> Map.of(
+                    "bootstrap.servers",
+                    broker.address(),
+                    "security.protocol",
+                    "SASL_SSL",
+                    "ssl.truststore.location",
+                    store,
+                    "ssl.truststore.password",
+                    PASSWORD,
+                    "sasl.mechanism",
+                    "PLAIN",
+                    "sasl.jaas.config",
+                    module + login);
             try (KafkaRig rig = new KafkaRig(client.apply("username=agent password=\"" + PASSWORD + "\";"));
                     KafkaRig wrong = new KafkaRig(client.apply("username=agent password=\"wrong-horse\";"));
                     KafkaRig malformed = new KafkaRig(client.apply("username=agent password=stray horse;"))) {
                 rig.readyAgent(SETTINGS);
-                Gate gate = rig.own(Gate.builder("web-1").kafka(rig.kafka.properties()).topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic()).build());
+                Gate gate = rig.own(Gate.builder("web-1")
+                        .kafka(rig.kafka.properties())
+                        .topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic())
+                        .build());
                 soon().until(() -> gate.mode() == Gate.Mode.ENFORCING);
                 Agent refused = wrong.agent(SETTINGS);
-                soon().untilAsserted(() -> assertThat(refused.problem()).contains("Authentication failed").doesNotContain("horse"));
-                assertThatThrownBy(() -> malformed.agent(SETTINGS)).hasMessageContaining("sasl.jaas.config").hasMessageNotContaining("horse");
+                soon().untilAsserted(() -> assertThat(refused.problem())
+                        .contains("Authentication failed")
+                        .doesNotContain("horse"));
+                assertThatThrownBy(() -> malformed.agent(SETTINGS))
+                        .hasMessageContaining("sasl.jaas.config")
+                        .hasMessageNotContaining("horse");
             }
         }
     }

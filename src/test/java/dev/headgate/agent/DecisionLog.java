@@ -1,27 +1,31 @@
 package dev.headgate.agent;
 
-import java.util.ArrayList;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import java.time.Duration;
-import java.io.IOException;
 import com.fasterxml.jackson.databind.JsonNode;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.util.Objects;
 import java.util.stream.Stream;
-import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
-import java.io.UncheckedIOException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+
 /** All that has been written to a decisions topic. */
 final class DecisionLog implements AutoCloseable {
     private final KafkaConsumer<String, byte[]> consumer;
     private final List<ConsumerRecord<String, byte[]>> records = new ArrayList<>();
 
     DecisionLog(KafkaSettings kafka) {
-        consumer = new KafkaConsumer<>(kafka.with(Map.of("auto.offset.reset", "earliest")), new StringDeserializer(), new ByteArrayDeserializer());
+        consumer = new KafkaConsumer<>(
+                kafka.with(Map.of("auto.offset.reset", "earliest")),
+                new StringDeserializer(),
+                new ByteArrayDeserializer());
         consumer.assign(List.of(new TopicPartition(kafka.decisionsTopic(), 0)));
     }
 
@@ -31,18 +35,24 @@ final class DecisionLog implements AutoCloseable {
     }
 
     List<JsonNode> of(String node) {
-        return values(node).filter(Objects::nonNull).map(value -> {
-            try {
-                return new ObjectMapper().readTree(value);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        }).toList();
+        return values(node)
+                .filter(Objects::nonNull)
+                .map(value -> {
+                    try {
+                        return new ObjectMapper().readTree(value);
+                    } catch (IOException e) {
+                        throw new UncheckedIOException(e);
+                    }
+                })
+                .toList();
     }
 
     /** The controlling decisions stamped after this time. */
     List<JsonNode> since(String node, double time) {
-        return of(node).stream().filter(each -> each.get("time").asDouble() > time && each.get("state").asText().equals("controlling")).toList();
+        return of(node).stream()
+                .filter(each -> each.get("time").asDouble() > time
+                        && each.get("state").asText().equals("controlling"))
+                .toList();
     }
 
     boolean hasTombstone(String node) {

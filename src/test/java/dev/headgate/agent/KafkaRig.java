@@ -1,19 +1,21 @@
 package dev.headgate.agent;
 
-import java.util.ArrayDeque;
-import dev.headgate.demo.Broker;
-import dev.headgate.Child;
-import org.awaitility.core.ConditionFactory;
-import dev.headgate.control.ControlSettings;
-import java.util.Deque;
-import java.time.Duration;
-import dev.headgate.Http;
-import java.io.IOException;
-import java.util.Map;
-import dev.headgate.control.Objective;
-import java.util.UUID;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+
+import dev.headgate.Child;
+import dev.headgate.Http;
+import dev.headgate.control.ControlSettings;
+import dev.headgate.control.Objective;
+import dev.headgate.demo.Broker;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Map;
+import java.util.UUID;
+import org.awaitility.core.ConditionFactory;
+
 /** Agents, traffic and readers on topics of their own, all closed after the test. */
 final class KafkaRig implements AutoCloseable {
     static final AgentSettings SETTINGS = AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4));
@@ -57,8 +59,17 @@ final class KafkaRig implements AutoCloseable {
 
     /** A member of the fleet in a process of its own. */
     Child process(String heap, Http http) throws IOException {
-        Child child = own(Child.headgate(heap, Map.of(), "run", "--cores=4", "--enforce", "--port=" + http.port(), "--group=" + kafka.group(),
-                "--bootstrap-servers=" + kafka.properties().get("bootstrap.servers"), "--events-topic=" + kafka.eventsTopic(), "--decisions-topic=" + kafka.decisionsTopic()));
+        Child child = own(Child.headgate(
+                heap,
+                Map.of(),
+                "run",
+                "--cores=4",
+                "--enforce",
+                "--port=" + http.port(),
+                "--group=" + kafka.group(),
+                "--bootstrap-servers=" + kafka.properties().get("bootstrap.servers"),
+                "--events-topic=" + kafka.eventsTopic(),
+                "--decisions-topic=" + kafka.decisionsTopic()));
         soon().until(() -> http.status("/readyz") == 200);
         return child;
     }

@@ -1,47 +1,50 @@
 package dev.headgate.agent;
 
-import java.time.Duration;
-import org.apache.kafka.clients.admin.Admin;
-import org.junit.jupiter.api.AfterAll;
-import java.util.Arrays;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeAll;
-import dev.headgate.control.Bounds;
-import dev.headgate.demo.Broker;
-import dev.headgate.Child;
-import org.apache.kafka.common.config.ConfigResource;
-import dev.headgate.control.ControlSettings;
-import dev.headgate.wire.EventJson;
-import org.junit.jupiter.api.parallel.Execution;
-import org.junit.jupiter.api.parallel.ExecutionMode;
-import dev.headgate.wire.Heartbeat;
-import dev.headgate.ingest.format.Hints;
-import dev.headgate.Http;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
-import org.apache.kafka.clients.admin.NewPartitions;
-import dev.headgate.control.Objective;
-import java.util.Optional;
-import dev.headgate.wire.Outcome;
-import dev.headgate.control.Pins;
-import dev.headgate.wire.RequestEvent;
-import java.util.Set;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
+import static dev.headgate.agent.KafkaRig.SETTINGS;
+import static dev.headgate.agent.KafkaRig.now;
+import static dev.headgate.agent.KafkaRig.soon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
-import static dev.headgate.agent.KafkaRig.SETTINGS;
-import static dev.headgate.agent.KafkaRig.now;
-import static dev.headgate.agent.KafkaRig.soon;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.headgate.Child;
+import dev.headgate.Http;
+import dev.headgate.control.Bounds;
+import dev.headgate.control.ControlSettings;
+import dev.headgate.control.Objective;
+import dev.headgate.control.Pins;
+import dev.headgate.demo.Broker;
+import dev.headgate.ingest.format.Hints;
+import dev.headgate.wire.EventJson;
+import dev.headgate.wire.Heartbeat;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.common.config.ConfigResource;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
 /** Against a real broker. The tests mostly wait for seconds to pass, so they run side by side. */
 @Execution(ExecutionMode.CONCURRENT)
 class KafkaTest {
-    private static final String[] NODES = IntStream.range(0, 8).mapToObj(i -> "web-" + i).toArray(String[]::new);
+    private static final String[] NODES =
+            IntStream.range(0, 8).mapToObj(i -> "web-" + i).toArray(String[]::new);
     private static Broker broker;
 
     @AutoClose
@@ -58,8 +61,10 @@ class KafkaTest {
     }
 
     private static void awaitRate(DecisionLog log, String node, double after) {
-        soon().untilAsserted(() -> assertThat(log.since(node, after)).anySatisfy(
-                decision -> assertThat(decision.at("/estimates/arrivalRate").asDouble()).isCloseTo(50, withinPercentage(15))));
+        soon().untilAsserted(() -> assertThat(log.since(node, after))
+                .anySatisfy(decision -> assertThat(
+                                decision.at("/estimates/arrivalRate").asDouble())
+                        .isCloseTo(50, withinPercentage(15))));
     }
 
     @Test
@@ -73,18 +78,32 @@ class KafkaTest {
         assertThat(log.of("web-2")).isEmpty();
         assertThat(first.fleet().nodes()).hasSize(1);
         Admin admin = rig.own(Admin.create(rig.kafka.with(Map.of())));
-        assertThat(admin.listGroups().all().get()).noneMatch(group -> group.groupId().equals(rig.kafka.group()));
+        assertThat(admin.listGroups().all().get())
+                .noneMatch(group -> group.groupId().equals(rig.kafka.group()));
         ConfigResource topic = new ConfigResource(ConfigResource.Type.TOPIC, rig.kafka.decisionsTopic());
-        assertThat(admin.describeConfigs(List.of(topic)).all().get().get(topic).get("cleanup.policy").value()).isEqualTo("compact");
+        assertThat(admin.describeConfigs(List.of(topic))
+                        .all()
+                        .get()
+                        .get(topic)
+                        .get("cleanup.policy")
+                        .value())
+                .isEqualTo("compact");
     }
 
     @Test
     void aFleetSharesItsNodesAndFollowsThemOntoNewPartitions() throws Exception {
         List<Agent> agents = List.of(rig.readyAgent(SETTINGS), rig.readyAgent(SETTINGS));
         rig.traffic(NODES);
-        soon().until(() -> agents.stream().allMatch(agent -> !agent.fleet().nodes().isEmpty())
-                && agents.stream().mapToInt(agent -> agent.fleet().nodes().size()).sum() == NODES.length);
-        rig.own(Admin.create(rig.kafka.with(Map.of()))).createPartitions(Map.of(rig.kafka.eventsTopic(), NewPartitions.increaseTo(11))).all().get();
+        soon().until(() ->
+                agents.stream().allMatch(agent -> !agent.fleet().nodes().isEmpty())
+                        && agents.stream()
+                                        .mapToInt(agent -> agent.fleet().nodes().size())
+                                        .sum()
+                                == NODES.length);
+        rig.own(Admin.create(rig.kafka.with(Map.of())))
+                .createPartitions(Map.of(rig.kafka.eventsTopic(), NewPartitions.increaseTo(11)))
+                .all()
+                .get();
         double afterOldOwnersStop = now() + 7;
         DecisionLog log = rig.decisions();
         Arrays.stream(NODES).forEach(node -> awaitRate(log, node, afterOldOwnersStop));
@@ -93,7 +112,9 @@ class KafkaTest {
     @Test
     void aFleetSaysThatRecordsAreNotKeyedRatherThanControlOnAPartOfThem() {
         List<Agent> agents = List.of(rig.readyAgent(SETTINGS), rig.readyAgent(SETTINGS));
-        List<Http> metrics = agents.stream().map(agent -> new Http(agent.serve(HttpSettings.loopback(0)))).toList();
+        List<Http> metrics = agents.stream()
+                .map(agent -> new Http(agent.serve(HttpSettings.loopback(0))))
+                .toList();
         soon().until(() -> metrics.stream().allMatch(http -> http.metric("headgate_partitions") == 3));
         rig.traffic("web-0").keyed = false;
         soon().until(() -> agents.stream().allMatch(agent -> agent.problem().contains("not keyed by node")));
@@ -106,18 +127,27 @@ class KafkaTest {
         Child doomed = rig.process("96m", http);
         rig.traffic(NODES);
         Agent heir = rig.readyAgent(SETTINGS);
-        soon().until(() -> http.metric("headgate_partitions") == 3 && http.json("/decisions").at("/0/estimates/requests").asInt() > 300);
+        soon().until(() -> http.metric("headgate_partitions") == 3
+                && http.json("/decisions").at("/0/estimates/requests").asInt() > 300);
         JsonNode last = http.json("/decisions").get(0);
         String node = last.get("node").asText();
         doomed.process().destroyForcibly().waitFor();
         double killed = now();
         DecisionLog log = rig.decisions();
-        JsonNode first = soon().until(() -> log.since(node, killed), found -> !found.isEmpty()).get(0);
+        JsonNode first = soon().until(() -> log.since(node, killed), found -> !found.isEmpty())
+                .get(0);
         assertThat(first.get("time").asDouble() - killed).isLessThan(15);
         assertThat(heir.fleet().decision(node)).isPresent();
-        assertThat(first.at("/estimates/requests").asDouble()).as("rebuilt from the start")
-                .isCloseTo(last.at("/estimates/requests").asDouble() + 50 * (first.get("time").asDouble() - last.get("time").asDouble()), within(110.0));
-        assertThat(first.at("/estimates/load").asDouble()).isCloseTo(last.at("/estimates/load").asDouble(), withinPercentage(5));
+        assertThat(first.at("/estimates/requests").asDouble())
+                .as("rebuilt from the start")
+                .isCloseTo(
+                        last.at("/estimates/requests").asDouble()
+                                + 50
+                                        * (first.get("time").asDouble()
+                                                - last.get("time").asDouble()),
+                        within(110.0));
+        assertThat(first.at("/estimates/load").asDouble())
+                .isCloseTo(last.at("/estimates/load").asDouble(), withinPercentage(5));
     }
 
     @Test
@@ -131,7 +161,8 @@ class KafkaTest {
         double stopped = now();
         try {
             // The successor's decisions can be told by their not being enforced.
-            rig.agent(AgentSettings.of(new ControlSettings(Objective.DEFAULT, 4, false, 1, 0.05, Pins.NONE, Bounds.NONE, 0, Set.of())));
+            rig.agent(AgentSettings.of(
+                    new ControlSettings(Objective.DEFAULT, 4, false, 1, 0.05, Pins.NONE, Bounds.NONE, 0, Set.of())));
             awaitRate(log, "web-0", stopped + 1);
         } finally {
             Child.run("sh", "-c", "kill -CONT " + sleeper.process().pid());
@@ -139,8 +170,14 @@ class KafkaTest {
         double woken = now();
         soon().until(() -> log.since("web-0", woken).size() >= 4);
         List<JsonNode> all = log.of("web-0");
-        assertThat(all).extracting(each -> each.get("time").asDouble()).isSorted().doesNotHaveDuplicates();
-        assertThat(all).filteredOn(each -> each.get("time").asDouble() > stopped).extracting(each -> each.get("time").asLong()).doesNotHaveDuplicates();
+        assertThat(all)
+                .extracting(each -> each.get("time").asDouble())
+                .isSorted()
+                .doesNotHaveDuplicates();
+        assertThat(all)
+                .filteredOn(each -> each.get("time").asDouble() > stopped)
+                .extracting(each -> each.get("time").asLong())
+                .doesNotHaveDuplicates();
     }
 
     @Test
@@ -148,7 +185,9 @@ class KafkaTest {
         rig.readyAgent(SETTINGS.withNode("nobody")).close();
         Traffic gone = rig.traffic();
         double then = now();
-        IntStream.range(0, 500).forEach(i -> gone.send(new RequestEvent("gone", then - 10 + i / 50.0, "/", Outcome.OK, 0, 0.02, 0.02)));
+        IntStream.range(0, 500)
+                .forEach(
+                        i -> gone.send(new RequestEvent("gone", then - 10 + i / 50.0, "/", Outcome.OK, 0, 0.02, 0.02)));
         gone.send(new Heartbeat("gone", then + 0.1, 0, 0, 0));
         gone.producer.flush();
         soon().until(() -> now() > then + 5);
@@ -190,12 +229,17 @@ class KafkaTest {
         Agent agent = rig.readyAgent(SETTINGS);
         Traffic traffic = rig.traffic();
         double origin = now();
-        List<RequestEvent> events = IntStream.range(0, 1000).mapToObj(i -> new RequestEvent("web-0", origin + i / 50.0, "/", Outcome.OK, 0, 0.02, 0.02)).toList();
-        Stream.of(events.subList(0, 600), events.subList(450, 1000)).flatMap(List::stream).forEach(traffic::send);
+        List<RequestEvent> events = IntStream.range(0, 1000)
+                .mapToObj(i -> new RequestEvent("web-0", origin + i / 50.0, "/", Outcome.OK, 0, 0.02, 0.02))
+                .toList();
+        Stream.of(events.subList(0, 600), events.subList(450, 1000))
+                .flatMap(List::stream)
+                .forEach(traffic::send);
         soon().until(() -> agent.fleet().events() == 1150);
         DecisionLog log = rig.decisions();
         double read = now();
-        JsonNode decision = soon().until(() -> log.since("web-0", read), found -> !found.isEmpty()).get(0);
+        JsonNode decision = soon().until(() -> log.since("web-0", read), found -> !found.isEmpty())
+                .get(0);
         assertThat(decision.at("/estimates/arrivalRate").asDouble()).isCloseTo(50, withinPercentage(2));
     }
 
@@ -207,18 +251,30 @@ class KafkaTest {
         DecisionLog log = rig.decisions();
         awaitRate(log, "web-0", 0);
         byte[] huge = new byte[150 << 20];
-        for (byte[] poison : List.of("[".repeat(500_000).getBytes(UTF_8), ("{\"a\":".repeat(100_000)).getBytes(UTF_8), new byte[] {-1, -2, 0}, new byte[5 << 20], huge)) {
+        for (byte[] poison : List.of(
+                "[".repeat(500_000).getBytes(UTF_8),
+                ("{\"a\":".repeat(100_000)).getBytes(UTF_8),
+                new byte[] {-1, -2, 0},
+                new byte[5 << 20],
+                huge)) {
             traffic.send(null, "web-0", poison);
         }
         traffic.send(null, "web-0", null);
-        soon().atMost(Duration.ofSeconds(20)).untilAsserted(() -> assertThat(http.metric("headgate_bad_events_total")).as(agent.output()).isEqualTo(5));
+        soon().atMost(Duration.ofSeconds(20))
+                .untilAsserted(() -> assertThat(http.metric("headgate_bad_events_total"))
+                        .as(agent.output())
+                        .isEqualTo(5));
         double began = now();
         byte[] flood = EventJson.write(new RequestEvent("flood", began, "/", Outcome.OK, 0, 0.02, 0.02));
         IntStream.range(0, 150_000).forEach(i -> traffic.send(null, "flood", flood));
         soon().until(() -> http.metric("headgate_events_total") > 150_000);
         awaitRate(log, "web-0", now());
-        double[] times = log.since("web-0", began).stream().mapToDouble(each -> each.get("time").asDouble()).toArray();
-        assertThat(IntStream.range(1, times.length).mapToDouble(i -> times[i] - times[i - 1])).as("the lease never runs out").allMatch(gap -> gap < 10);
+        double[] times = log.since("web-0", began).stream()
+                .mapToDouble(each -> each.get("time").asDouble())
+                .toArray();
+        assertThat(IntStream.range(1, times.length).mapToDouble(i -> times[i] - times[i - 1]))
+                .as("the lease never runs out")
+                .allMatch(gap -> gap < 10);
         assertThat(agent.output()).contains("offset").doesNotContain("OutOfMemoryError");
     }
 }

@@ -1,5 +1,39 @@
 package dev.headgate.agent;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.headgate.Browser;
+import dev.headgate.Http;
+import dev.headgate.cli.Main;
+import dev.headgate.control.ControlSettings;
+import dev.headgate.control.Objective;
+import dev.headgate.simulate.Trace;
+import dev.headgate.study.Workload;
+import dev.headgate.study.compare.ClosedLoop;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.EventJson;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.By;
+import org.openqa.selenium.chrome.ChromeDriver;
+
 /** The status page and the HTML report, in Chromium. */
 class PagesTest {
     private static final String MARKUP = "<img src=x onerror=\"document.title='broken'\"></script>";
@@ -32,8 +66,13 @@ class PagesTest {
             Trace trace = Workload.POISSON.generate(4000, 0.05, 0, 1).atLoad(1.5, 4);
             Arrays.setAll(trace.routes(), i -> trace.routes()[i].equals("/cost-32") ? MARKUP : trace.routes()[i]);
             ClosedLoop loop = new ClosedLoop(ControlSettings.of(Objective.DEFAULT, 4), 4, true, 1);
-            http.post("/events", loop.server().play(trace).stream().map(request -> request.event(true).withNode(MARKUP))
-                    .sorted(Comparator.comparingDouble(Event::end)).map(event -> new String(EventJson.write(event), UTF_8)).collect(Collectors.joining("\n")));
+            http.post(
+                    "/events",
+                    loop.server().play(trace).stream()
+                            .map(request -> request.event(true).withNode(MARKUP))
+                            .sorted(Comparator.comparingDouble(Event::end))
+                            .map(event -> new String(EventJson.write(event), UTF_8))
+                            .collect(Collectors.joining("\n")));
 
             await().untilAsserted(() -> assertThat(text("#refused")).contains(MARKUP));
             assertThat(text("#nodes")).contains(MARKUP, "overload", "missing requests");
@@ -43,11 +82,15 @@ class PagesTest {
             assertThat(browser.findElements(By.tagName("canvas"))).hasSize(3);
 
             Function<String, Object> background = scheme -> {
-                browser.executeCdpCommand("Emulation.setEmulatedMedia", Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
+                browser.executeCdpCommand(
+                        "Emulation.setEmulatedMedia",
+                        Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", scheme))));
                 return browser.executeScript("return getComputedStyle(document.body).backgroundColor");
             };
             assertThat(background.apply("dark")).isNotEqualTo(background.apply("light"));
-            browser.executeCdpCommand("Emulation.setDeviceMetricsOverride", Map.of("width", 360, "height", 800, "deviceScaleFactor", 1, "mobile", false));
+            browser.executeCdpCommand(
+                    "Emulation.setDeviceMetricsOverride",
+                    Map.of("width", 360, "height", 800, "deviceScaleFactor", 1, "mobile", false));
             await().until(() -> (Long) browser.executeScript("return document.documentElement.scrollWidth") <= 360);
             assertSound();
         }
@@ -56,15 +99,33 @@ class PagesTest {
     @Test
     void theReportDrawsItsFourPlotsFromOneFile(@TempDir Path folder) throws IOException {
         Trace trace = Workload.POISSON.generate(1500, 0.05, 0, 1).atLoad(0.6, 1);
-        Path events = Files.write(folder.resolve("events.jsonl"), IntStream.range(0, trace.size())
-                .mapToObj(i -> new String(EventJson.write(new RequestEvent(MARKUP, trace.arrivals()[i], "/", Outcome.OK, 0, Double.NaN, trace.demands()[i])), UTF_8)).toList());
+        Path events = Files.write(
+                folder.resolve("events.jsonl"),
+                IntStream.range(0, trace.size())
+                        .mapToObj(i -> new String(
+                                EventJson.write(new RequestEvent(
+                                        MARKUP,
+                                        trace.arrivals()[i],
+                                        "/",
+                                        Outcome.OK,
+                                        0,
+                                        Double.NaN,
+                                        trace.demands()[i])),
+                                UTF_8))
+                        .toList());
         Path page = folder.resolve("report.html");
         PrintWriter ignored = new PrintWriter(Writer.nullWriter());
-        assertThat(Main.run(new String[] {"analyze", events.toString(), "--html", page.toString()}, Map.of(), ignored, ignored)).isZero();
+        assertThat(Main.run(
+                        new String[] {"analyze", events.toString(), "--html", page.toString()},
+                        Map.of(),
+                        ignored,
+                        ignored))
+                .isZero();
         browser.get(page.toUri().toString());
         assertThat(browser.findElements(By.tagName("canvas"))).hasSize(4);
         assertThat(text("main")).contains(MARKUP, "Variability against batch size", "The queue's tail", "Trust");
-        assertThat(browser.executeScript("return performance.getEntriesByType('resource').length")).isEqualTo(0L);
+        assertThat(browser.executeScript("return performance.getEntriesByType('resource').length"))
+                .isEqualTo(0L);
         assertSound();
     }
 }

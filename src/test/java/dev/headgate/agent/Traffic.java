@@ -1,22 +1,24 @@
 package dev.headgate.agent;
 
-import java.util.Arrays;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
-import java.util.concurrent.ConcurrentHashMap;
-import java.time.Duration;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;
-import java.util.concurrent.Executors;
 import dev.headgate.wire.Heartbeat;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import java.util.Map;
 import dev.headgate.wire.Outcome;
-import org.apache.kafka.clients.producer.ProducerRecord;
 import dev.headgate.wire.RequestEvent;
-import java.util.concurrent.ScheduledExecutorService;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
 /** Nodes that report 50 requests of 20 ms and a heartbeat each second, straight to a broker. */
 final class Traffic implements AutoCloseable {
     final Map<String, Double> clockErrors = new ConcurrentHashMap<>();
@@ -29,8 +31,20 @@ final class Traffic implements AutoCloseable {
     @SuppressWarnings("FutureReturnValueIgnored")
     Traffic(KafkaSettings kafka, String... nodes) {
         topic = kafka.eventsTopic();
-        producer = new KafkaProducer<>(kafka.with(Map.of("max.block.ms", 500, "metadata.max.age.ms", 500, "compression.type", "gzip",
-                "max.request.size", 400 << 20, "buffer.memory", 400 << 20)), new ByteArraySerializer(), new ByteArraySerializer());
+        producer = new KafkaProducer<>(
+                kafka.with(Map.of(
+                        "max.block.ms",
+                        500,
+                        "metadata.max.age.ms",
+                        500,
+                        "compression.type",
+                        "gzip",
+                        "max.request.size",
+                        400 << 20,
+                        "buffer.memory",
+                        400 << 20)),
+                new ByteArraySerializer(),
+                new ByteArraySerializer());
         Arrays.stream(nodes).forEach(node -> clockErrors.put(node, 0.0));
         thread.scheduleAtFixedRate(() -> clockErrors.forEach(this::second), 0, 1, TimeUnit.SECONDS);
     }
@@ -38,7 +52,9 @@ final class Traffic implements AutoCloseable {
     private void second(String node, double clockError) {
         double now = System.currentTimeMillis() / 1e3 + clockError;
         SplittableRandom random = new SplittableRandom(turn);
-        random.doubles(50, now - 1, now - 0.02).sorted().forEach(arrival -> send(new RequestEvent(node, arrival, "/", Outcome.OK, 0, 0.02, 0.02)));
+        random.doubles(50, now - 1, now - 0.02)
+                .sorted()
+                .forEach(arrival -> send(new RequestEvent(node, arrival, "/", Outcome.OK, 0, 0.02, 0.02)));
         send(new Heartbeat(node, now, 0, 0, 0));
     }
 

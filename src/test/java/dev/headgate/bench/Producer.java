@@ -1,5 +1,22 @@
 package dev.headgate.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.headgate.agent.KafkaSettings;
+import dev.headgate.simulate.Trace;
+import dev.headgate.study.Workload;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.EventJson;
+import dev.headgate.wire.Heartbeat;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.IntConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
 /** Writes the events of many steady nodes to a broker, in real time or as fast as it can. */
 final class Producer implements AutoCloseable {
     private final KafkaProducer<byte[], byte[]> producer;
@@ -11,15 +28,25 @@ final class Producer implements AutoCloseable {
 
     Producer(KafkaSettings kafka) {
         topic = kafka.eventsTopic();
-        producer = new KafkaProducer<>(Map.of("bootstrap.servers", kafka.properties().get("bootstrap.servers"), "batch.size", 256 << 10, "linger.ms", 20),
-                new ByteArraySerializer(), new ByteArraySerializer());
+        producer = new KafkaProducer<>(
+                Map.of(
+                        "bootstrap.servers",
+                        kafka.properties().get("bootstrap.servers"),
+                        "batch.size",
+                        256 << 10,
+                        "linger.ms",
+                        20),
+                new ByteArraySerializer(),
+                new ByteArraySerializer());
     }
 
     /** A stretch of each node's traffic, at a load of 0.7 on four cores, that ends at {@code end}. */
     void stretch(int nodes, int rate, double end, double seconds, boolean heartbeat) {
         for (int n = 0; n < nodes; n++) {
             String node = "web-" + n;
-            for (double time : random.doubles((long) (rate * seconds), end - seconds, end).sorted().toArray()) {
+            for (double time : random.doubles((long) (rate * seconds), end - seconds, end)
+                    .sorted()
+                    .toArray()) {
                 int i = next++ % mix.size();
                 double demand = mix.demands()[i] * 2.8 / rate;
                 send(new RequestEvent(node, time - demand, mix.routes()[i], Outcome.OK, 0, demand, demand));

@@ -1,26 +1,58 @@
 package dev.headgate.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.headgate.Http;
+import dev.headgate.agent.Agent;
+import dev.headgate.agent.AgentSettings;
+import dev.headgate.agent.HttpSettings;
+import dev.headgate.agent.KafkaSettings;
+import dev.headgate.control.ControlSettings;
+import dev.headgate.control.Objective;
+import dev.headgate.demo.Broker;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
 /** Keeps the manual in step with the code. */
 class DocsTest {
 
     private static Set<String> found(String regex, String text) {
-        return Pattern.compile(regex).matcher(text).results().map(match -> match.group(1)).collect(Collectors.toCollection(TreeSet::new));
+        return Pattern.compile(regex)
+                .matcher(text)
+                .results()
+                .map(match -> match.group(1))
+                .collect(Collectors.toCollection(TreeSet::new));
     }
 
     @Test
     void theConfigurationPageHasEverySettingOfTheAgentAndNoOther() throws IOException {
         Set<String> flags = Main.commandLine(Map.of()).getSubcommands().get("run").getCommandSpec().options().stream()
-                .map(option -> option.longestName().substring(2)).filter(name -> !Set.of("help", "version", "config").contains(name)).collect(Collectors.toSet());
-        String firstColumn = String.join(" ", found("(?m)^\\| (`[^|]*) \\|", Files.readString(Path.of("docs/configuration.md"))));
+                .map(option -> option.longestName().substring(2))
+                .filter(name -> !Set.of("help", "version", "config").contains(name))
+                .collect(Collectors.toSet());
+        String firstColumn =
+                String.join(" ", found("(?m)^\\| (`[^|]*) \\|", Files.readString(Path.of("docs/configuration.md"))));
         assertThat(found("`([a-z-]+)`", firstColumn)).containsExactlyInAnyOrderElementsOf(flags);
     }
 
     @Test
     void theMetricsPageHasEveryMetricAndNoOther() throws IOException {
-        try (Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4))); Broker stopped = new Broker(0, Map.of())) {
+        try (Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4)));
+                Broker stopped = new Broker(0, Map.of())) {
             Http http = new Http(agent.serve(HttpSettings.loopback(0)));
             agent.connect(KafkaSettings.of(stopped.address()));
-            await().until(() -> http.post("/events?node=default", "{\"heartbeat\":1790000000}").statusCode() == 200);
+            await().until(() -> http.post("/events?node=default", "{\"heartbeat\":1790000000}")
+                            .statusCode()
+                    == 200);
             assertThat(found("`(headgate_\\w+)`", Files.readString(Path.of("docs/formats.md"))))
                     .isEqualTo(found("(?m)^# TYPE (\\w+)", http.get("/metrics").body()));
         }
@@ -35,8 +67,12 @@ class DocsTest {
     @Test
     void everyLinkWithinTheProjectLeadsSomewhere() throws IOException {
         try (Stream<Path> docs = Files.list(Path.of("docs"))) {
-            for (Path page : Stream.concat(Stream.of(Path.of("README.md")), docs).filter(path -> path.toString().endsWith(".md")).toList()) {
-                assertThat(found("]\\(([\\w./-]+)[#)]", Files.readString(page))).as(page.toString()).allMatch(link -> Files.exists(page.resolveSibling(link)));
+            for (Path page : Stream.concat(Stream.of(Path.of("README.md")), docs)
+                    .filter(path -> path.toString().endsWith(".md"))
+                    .toList()) {
+                assertThat(found("]\\(([\\w./-]+)[#)]", Files.readString(page)))
+                        .as(page.toString())
+                        .allMatch(link -> Files.exists(page.resolveSibling(link)));
             }
         }
     }

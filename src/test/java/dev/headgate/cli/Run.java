@@ -1,21 +1,27 @@
 package dev.headgate.cli;
 
-import java.util.Arrays;
-import java.io.IOException;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.Map;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
 /** One run of the command line in this process. */
 record Run(int status, String out, String err) {
 
     static Run of(Object... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
-        int status = Main.run(Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new), Map.of(), new PrintWriter(out), new PrintWriter(err));
+        int status = Main.run(
+                Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new),
+                Map.of(),
+                new PrintWriter(out),
+                new PrintWriter(err));
         return new Run(status, out.toString(), err.toString());
     }
 
@@ -26,6 +32,9 @@ record Run(int status, String out, String err) {
 
     List<JsonNode> lines() throws IOException {
         assertThat(status).as(err).isZero();
-        return new ObjectMapper().readerFor(JsonNode.class).<JsonNode>readValues(out).readAll();
+        return new ObjectMapper()
+                .readerFor(JsonNode.class)
+                .<JsonNode>readValues(out)
+                .readAll();
     }
 }

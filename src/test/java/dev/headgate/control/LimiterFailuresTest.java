@@ -1,14 +1,16 @@
 package dev.headgate.control;
 
-import java.util.ArrayList;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedClass;
-import org.junit.jupiter.api.Test;
-import dev.headgate.simulate.Trace;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.headgate.simulate.Trace;
+import dev.headgate.wire.Limits;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** The ways in which other adaptive limiters are known to fail, each with and without measured demand. */
 @ParameterizedClass(name = "demand reported: {0}")
 @ValueSource(booleans = {true, false})
@@ -31,7 +33,8 @@ record LimiterFailuresTest(boolean demand) {
     void theLimitDoesNotDriftDuringAnHourOfOverload() {
         Scenario run = fourCores().play(Scenario.traffic(1.2, 3600, 2));
         assertThat(run.concurrency(3000, 3590).getAverage()).isBetween(4.0, 8.5);
-        assertThat(run.score(3000, 3590).missed()).isLessThan(Math.min(0.05, 1.25 * run.score(60, 660).missed()));
+        assertThat(run.score(3000, 3590).missed())
+                .isLessThan(Math.min(0.05, 1.25 * run.score(60, 660).missed()));
     }
 
     @Test
@@ -45,7 +48,9 @@ record LimiterFailuresTest(boolean demand) {
 
     @Test
     void aColdStartThatNeedsFiveHundredSlotsGetsThemAtOnce() {
-        Scenario run = Scenario.onCores(8, demand).given(Scenario.blocking(0.5)).play(Scenario.oneRoute("/proxy", 1000, 0.002, 40, 4));
+        Scenario run = Scenario.onCores(8, demand)
+                .given(Scenario.blocking(0.5))
+                .play(Scenario.oneRoute("/proxy", 1000, 0.002, 40, 4));
         assertThat(run.score().missed()).isZero();
         assertThat(run.concurrency(0, 40).getMin()).isGreaterThan(500);
     }
@@ -61,13 +66,17 @@ record LimiterFailuresTest(boolean demand) {
         }
         Scenario run = fourCores().play(trace);
         // The first burst teaches the capacity, and the second the costs of routes under it.
-        assertThat(burstEnds.subList(1, 6)).allMatch(end -> run.score(end + 1.5, end + 9).missed() < 0.015);
-        assertThat(burstEnds.subList(2, 6)).allMatch(end -> run.score(end - 5, end).missed() < 0.33);
+        assertThat(burstEnds.subList(1, 6))
+                .allMatch(end -> run.score(end + 1.5, end + 9).missed() < 0.015);
+        assertThat(burstEnds.subList(2, 6))
+                .allMatch(end -> run.score(end - 5, end).missed() < 0.33);
     }
 
     @Test
     void aPauseOfTheWholeProcessIsNotTakenForOverload() {
-        Scenario run = fourCores().at(60, server -> server.setCores(0)).at(63, server -> server.setCores(4))
+        Scenario run = fourCores()
+                .at(60, server -> server.setCores(0))
+                .at(63, server -> server.setCores(4))
                 .play(Scenario.oneRoute("/page", 45, 0.05, 120, 5));
         assertThat(run.concurrency(55, 120).getMin()).isGreaterThanOrEqualTo(4);
         assertThat(run.score(67, 120).missed()).isZero();
@@ -75,7 +84,9 @@ record LimiterFailuresTest(boolean demand) {
 
     @Test
     void aSlowerDependencyIsNotTakenForOverload() {
-        Scenario run = fourCores().given(Scenario.blocking(0.05)).at(60, Scenario.blocking(0.4))
+        Scenario run = fourCores()
+                .given(Scenario.blocking(0.05))
+                .at(60, Scenario.blocking(0.4))
                 .play(Scenario.oneRoute("/page", 200, 0.005, 150, 6));
         assertThat(run.score(0, 60).missed()).isZero();
         assertThat(run.score(60, 150).missed()).isLessThan(0.03);
@@ -93,7 +104,8 @@ record LimiterFailuresTest(boolean demand) {
 
     @Test
     void lateFeedbackCausesNoOscillation() {
-        Scenario run = new Scenario(ControlSettings.of(Objective.DEFAULT, Double.NaN), 4, demand, 6).play(Scenario.traffic(1.3, 400, 9));
+        Scenario run = new Scenario(ControlSettings.of(Objective.DEFAULT, Double.NaN), 4, demand, 6)
+                .play(Scenario.traffic(1.3, 400, 9));
         assertThat(run.changes(120, 390, Limits::concurrency)).isLessThanOrEqualTo(4);
         assertThat(run.score(120, 390).missed()).isLessThan(0.06);
     }

@@ -1,23 +1,24 @@
 package dev.headgate.control;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import dev.headgate.study.compare.ClosedLoop;
-import java.util.Comparator;
-import java.util.function.Consumer;
-import dev.headgate.wire.Decision;
-import java.util.function.Function;
-import java.util.stream.IntStream;
-import java.util.IntSummaryStatistics;
-import dev.headgate.wire.Limits;
-import java.util.List;
 import dev.headgate.simulate.Request;
 import dev.headgate.simulate.Score;
 import dev.headgate.simulate.Server;
-import java.util.SplittableRandom;
 import dev.headgate.simulate.Trace;
-import dev.headgate.study.Workload;
 import dev.headgate.simulate.Workloads;
+import dev.headgate.study.Workload;
+import dev.headgate.study.compare.ClosedLoop;
+import dev.headgate.wire.Decision;
+import dev.headgate.wire.Limits;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.IntSummaryStatistics;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
 /** The real controller and gate rules in closed loop on the simulated server, with conditions that change. */
 final class Scenario {
     final ClosedLoop loop;
@@ -38,14 +39,18 @@ final class Scenario {
 
     /** Poisson arrivals on six routes with a mean demand of 50 ms, at a load on four cores. */
     static Trace traffic(double load, double seconds, long seed) {
-        return Workload.POISSON.generate((int) (load * 80 * seconds), 0.05, 0, seed).atLoad(load, 4);
+        return Workload.POISSON
+                .generate((int) (load * 80 * seconds), 0.05, 0, seed)
+                .atLoad(load, 4);
     }
 
     /** Poisson arrivals on one route, with a spread of a fifth about the mean demand. */
     static Trace oneRoute(String route, double rate, double demand, double seconds, long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         int count = (int) (rate * seconds);
-        Trace trace = Trace.ofGaps(new Workloads(seed).exponential(count, 1 / rate), random.doubles(count, 0.65 * demand, 1.35 * demand).toArray());
+        Trace trace = Trace.ofGaps(
+                new Workloads(seed).exponential(count, 1 / rate),
+                random.doubles(count, 0.65 * demand, 1.35 * demand).toArray());
         Arrays.fill(trace.routes(), route);
         return trace;
     }
@@ -53,9 +58,13 @@ final class Scenario {
     static Trace merged(Trace... traces) {
         record Row(double arrival, double demand, String route) {}
         List<Row> rows = Arrays.stream(traces)
-                .flatMap(trace -> IntStream.range(0, trace.size()).mapToObj(i -> new Row(trace.arrivals()[i], trace.demands()[i], trace.routes()[i])))
-                .sorted(Comparator.comparingDouble(Row::arrival)).toList();
-        return new Trace(rows.stream().mapToDouble(Row::arrival).toArray(), rows.stream().mapToDouble(Row::demand).toArray(),
+                .flatMap(trace -> IntStream.range(0, trace.size())
+                        .mapToObj(i -> new Row(trace.arrivals()[i], trace.demands()[i], trace.routes()[i])))
+                .sorted(Comparator.comparingDouble(Row::arrival))
+                .toList();
+        return new Trace(
+                rows.stream().mapToDouble(Row::arrival).toArray(),
+                rows.stream().mapToDouble(Row::demand).toArray(),
                 rows.stream().map(Row::route).toArray(String[]::new));
     }
 
@@ -85,7 +94,9 @@ final class Scenario {
     }
 
     List<Request> requests(double from, double to) {
-        return requests.stream().filter(request -> request.arrival() >= from && request.arrival() < to).toList();
+        return requests.stream()
+                .filter(request -> request.arrival() >= from && request.arrival() < to)
+                .toList();
     }
 
     Score score(double from, double to) {
@@ -97,11 +108,17 @@ final class Scenario {
     }
 
     Decision decision(double time) {
-        return decisions.stream().filter(decision -> decision.time() >= time).findFirst().orElseThrow();
+        return decisions.stream()
+                .filter(decision -> decision.time() >= time)
+                .findFirst()
+                .orElseThrow();
     }
 
     List<Limits> limits(double from, double to) {
-        return decisions.stream().filter(decision -> decision.time() >= from && decision.time() < to).map(Decision::limits).toList();
+        return decisions.stream()
+                .filter(decision -> decision.time() >= from && decision.time() < to)
+                .map(Decision::limits)
+                .toList();
     }
 
     IntSummaryStatistics concurrency(double from, double to) {
@@ -110,6 +127,8 @@ final class Scenario {
 
     long changes(double from, double to, Function<Limits, Object> part) {
         List<Object> parts = limits(from, to).stream().map(part).toList();
-        return IntStream.range(1, parts.size()).filter(i -> !parts.get(i).equals(parts.get(i - 1))).count();
+        return IntStream.range(1, parts.size())
+                .filter(i -> !parts.get(i).equals(parts.get(i - 1)))
+                .count();
     }
 }

@@ -1,32 +1,37 @@
 package dev.headgate.estimate;
 
-import java.util.ArrayList;
-import java.util.Comparator;
-import dev.headgate.wire.Discipline;
-import net.jqwik.api.ForAll;
-import dev.headgate.simulate.GateAdmission;
-import java.util.HashMap;
-import dev.headgate.wire.Heartbeat;
-import java.util.stream.IntStream;
-import dev.headgate.wire.Limits;
-import java.util.List;
-import java.util.Map;
-import dev.headgate.wire.Outcome;
-import net.jqwik.api.Property;
-import dev.headgate.wire.RequestEvent;
-import dev.headgate.simulate.Server;
-import java.util.SplittableRandom;
-import org.junit.jupiter.api.Test;
-import dev.headgate.study.Workload;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.headgate.simulate.GateAdmission;
+import dev.headgate.simulate.Server;
+import dev.headgate.study.Workload;
+import dev.headgate.wire.Discipline;
+import dev.headgate.wire.Heartbeat;
+import dev.headgate.wire.Limits;
+import dev.headgate.wire.Outcome;
+import dev.headgate.wire.RequestEvent;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+
 class NodeEstimatorTest {
 
     /** What a gated, contended server reports, in order of completion. */
     private static List<RequestEvent> events(double load, int count, boolean withDemand) {
         Limits limits = Limits.singleClass(12, Discipline.FIFO, 20, 0.5);
-        return new Server(4, 0, new GateAdmission(limits)).play(Workload.POISSON.generate(count, 0.05, 0, 1).atLoad(load, 4)).stream()
-                .map(request -> request.event(withDemand)).sorted(Comparator.comparingDouble(RequestEvent::end)).toList();
+        return new Server(4, 0, new GateAdmission(limits))
+                .play(Workload.POISSON.generate(count, 0.05, 0, 1).atLoad(load, 4)).stream()
+                        .map(request -> request.event(withDemand))
+                        .sorted(Comparator.comparingDouble(RequestEvent::end))
+                        .toList();
     }
 
     private static NodeEstimator feed(List<RequestEvent> events) {
@@ -48,9 +53,12 @@ class NodeEstimatorTest {
         Map<RequestEvent, Double> delivery = new HashMap<>();
         ordered.forEach(event -> delivery.put(event, event.end() + random.nextDouble(0.99)));
         NodeEstimator plain = feed(ordered);
-        NodeEstimator shuffled = feed(ordered.stream().sorted(Comparator.comparing(delivery::get)).toList());
+        NodeEstimator shuffled = feed(
+                ordered.stream().sorted(Comparator.comparing(delivery::get)).toList());
         assertThat(shuffled.late()).isZero();
-        assertThat(shuffled.window().moments()).isNotEmpty().isEqualTo(plain.window().moments());
+        assertThat(shuffled.window().moments())
+                .isNotEmpty()
+                .isEqualTo(plain.window().moments());
         assertThat(shuffled.window().meanDemand()).isEqualTo(plain.window().meanDemand());
     }
 
@@ -68,14 +76,17 @@ class NodeEstimatorTest {
         assertThat(estimator.window().arrivalRate()).isCloseTo(120, withinPercentage(2));
         assertThat(estimator.window().meanDemand()).isCloseTo(0.05, withinPercentage(6));
         // The cheapest of six routes, each twice the one before, with shares 35/25/18/12/7/3%.
-        assertThat(estimator.routes().named()).filteredOn(route -> route.name().equals("/cost-1")).singleElement()
+        assertThat(estimator.routes().named())
+                .filteredOn(route -> route.name().equals("/cost-1"))
+                .singleElement()
                 .satisfies(route -> assertThat(route.meanDemand()).isCloseTo(0.05 / 4.61, withinPercentage(12)));
     }
 
     @Test
     void theWindowAndTheRoutesAreBounded() {
         NodeEstimator estimator = feed(IntStream.range(0, 120_000)
-                .mapToObj(i -> new RequestEvent("n", i / 1000.0, "/" + i, Outcome.OK, 0, 0.001, 0.001)).toList());
+                .mapToObj(i -> new RequestEvent("n", i / 1000.0, "/" + i, Outcome.OK, 0, 0.001, 0.001))
+                .toList());
         assertThat(estimator.window().size()).isEqualTo(NodeEstimator.WINDOW_REQUESTS);
         assertThat(estimator.routes().named()).hasSizeLessThanOrEqualTo(Routes.MAX_ROUTES);
         estimator.advance(2000);
@@ -98,7 +109,8 @@ class NodeEstimatorTest {
     @Test
     void aFloodAtOneInstantIsShedAndCounted() {
         NodeEstimator estimator = new NodeEstimator(4, 1, 1);
-        IntStream.range(0, NodeEstimator.MAX_PENDING + 7).forEach(i -> estimator.accept(new RequestEvent("n", 5, "/", Outcome.OK, 0, 0.01, 0.01)));
+        IntStream.range(0, NodeEstimator.MAX_PENDING + 7)
+                .forEach(i -> estimator.accept(new RequestEvent("n", 5, "/", Outcome.OK, 0, 0.01, 0.01)));
         assertThat(estimator.shed()).isEqualTo(7);
     }
 }

@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.wire.Limits;
+
 /** What benchmarks in other packages need to see of a gate. */
 public final class GateProbe {
     private GateProbe() {}

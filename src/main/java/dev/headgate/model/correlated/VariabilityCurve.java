@@ -14,6 +14,8 @@ import org.apache.commons.math3.stat.StatUtils;
  */
 public record VariabilityCurve(List<Point> points) {
     private static final int QUANTILES = 64;
+    /** So many batches give a variance to about a tenth. */
+    private static final int WELL_MEASURED = 100;
 
     /** Where the curve is flat, this keeps the choice near the backlog's time scale rather than leaving it to noise. */
     private static final double PULL = 0.03;
@@ -84,6 +86,10 @@ public record VariabilityCurve(List<Point> points) {
      * where it climbs only because of a trend.
      */
     public Point forMeanWait(double load) {
+        if (load >= 1) {
+            // There is no steady state, so the longest time scale that is still measured well is reported.
+            return atMost((int) (points.get(0).batches() / WELL_MEASURED));
+        }
         Point last = points.get(points.size() - 1);
         // With less spare capacity than this, backlog builds on a longer time scale than the curve shows.
         double least = Math.sqrt(last.variability().combined() / (2 * last.batchSize()));
