@@ -1,4 +1,14 @@
 package dev.headgate.agent;
+import java.util.HashMap;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBindingFilter;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
 
 import static dev.headgate.agent.KafkaRig.SETTINGS;
 import static dev.headgate.agent.KafkaRig.now;
@@ -101,7 +111,7 @@ class BrokerFaultsTest {
     }
 
     @Test
-    void worksOverTlsAndSaslAndNeverShowsAPassword(@TempDir Path folder) throws Exception {
+    void worksOverTlsAndSaslWithTheDocumentedAclsAndNeverShowsAPassword(@TempDir Path folder) throws Exception {
         String store = folder.resolve("broker.p12").toString();
         Child.run(
                 Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
@@ -127,7 +137,9 @@ class BrokerFaultsTest {
                 "sasl.enabled.mechanisms",
                 "PLAIN",
                 "listener.name.client.plain.sasl.jaas.config",
-                module + "user_agent=\"" + PASSWORD + "\";");
+                module + "user_agent=\"" + PASSWORD + "\" user_server=\"" + PASSWORD + "\" user_admin=\"" + PASSWORD + "\";",
+"authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+"super.users", "User:admin;User:ANONYMOUS");
         try (Broker broker = new Broker(0, secured).start()) {
             Function<String, Map<String, String>> client = login -> Map.of(
                     "bootstrap.servers",
@@ -145,9 +157,9 @@ class BrokerFaultsTest {
             try (KafkaRig rig = new KafkaRig(client.apply("username=agent password=\"" + PASSWORD + "\";"));
                     KafkaRig wrong = new KafkaRig(client.apply("username=agent password=\"wrong-horse\";"));
                     KafkaRig malformed = new KafkaRig(client.apply("username=agent password=stray horse;"))) {
-                rig.readyAgent(SETTINGS);
-                Gate gate = rig.own(Gate.builder("web-1")
-                        .kafka(rig.kafka.properties())
+                grantTheDocumentedAcls(client.apply("username=admin password=\"" + PASSWORD + "\";"), rig.kafka);
+rig.readyAgent(SETTINGS);
+Gate gate = rig.own(Gate.builder("web-1").kafka(client.apply("username=server password=\"" + PASSWORD + "\";"))
                         .topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic())
                         .build());
                 soon().until(() -> gate.mode() == Gate.Mode.ENFORCING);
@@ -157,8 +169,23 @@ class BrokerFaultsTest {
                         .doesNotContain("horse"));
                 assertThatThrownBy(() -> malformed.agent(SETTINGS))
                         .hasMessageContaining("sasl.jaas.config")
-                        .hasMessageNotContaining("horse");
-            }
-        }
+                        .hasMessageNotContaining("horse"); } } }
+
+private static void grantTheDocumentedAcls(Map<String, String> login, KafkaSettings kafka) throws Exception {
+    try (Admin admin = Admin.create(new HashMap<>(login))) {
+        admin.createAcls(List.of(
+            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.eventsTopic()),
+            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.decisionsTopic()),
+            allow("agent", AclOperation.READ, ResourceType.TOPIC, kafka.eventsTopic()),
+            allow("agent", AclOperation.WRITE, ResourceType.TOPIC, kafka.decisionsTopic()),
+            allow("agent", AclOperation.READ, ResourceType.GROUP, kafka.group()),
+            allow("server", AclOperation.WRITE, ResourceType.TOPIC, kafka.eventsTopic()),
+            allow("server", AclOperation.READ, ResourceType.TOPIC, kafka.decisionsTopic()))).all().get();
+        soon().until(() -> admin.describeAcls(AclBindingFilter.ANY).values().get().size() == 7);
     }
+}
+
+private static AclBinding allow(String user, AclOperation operation, ResourceType type, String name) {
+    return new AclBinding(new ResourcePattern(type, name, PatternType.LITERAL), new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW));
+}
 }

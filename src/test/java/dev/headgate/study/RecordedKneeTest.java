@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class RecordedKneeTest {
     private static Subject study(int cores, Trace trace, double blocked, boolean withDemand) {
-        Server server = new Server(cores, Server.CONTENTION, new Admission() {
+        Server server = new Server(cores, 0, new Admission() {
             @Override
             public void arrived(Request request, Server on) {
                 on.start(request);
@@ -39,7 +39,7 @@ class RecordedKneeTest {
                 .collect(Collectors.joining("\n"));
         Recording recording = new Recording(Hints.NONE, new Skipped(Assertions::fail));
         recording.read("log", new ByteArrayInputStream(lines.getBytes(UTF_8)));
-        return Subject.of(recording.nodes().get(0), OptionalInt.empty(), Optional.empty());
+        return Subject.of(recording.finish("log").get(0), OptionalInt.empty(), Optional.empty());
     }
 
     private static Trace traffic(double load, int cores) {
@@ -51,7 +51,7 @@ class RecordedKneeTest {
     void runTimesAloneGiveTheCoresAndTheDemand(int cores, double load) {
         Subject subject = study(cores, traffic(load, cores), 0, false);
         assertThat((double) subject.cores()).isCloseTo(cores, withinPercentage(25));
-        assertThat(subject.trace(5000).meanDemand()).isBetween(0.04, load > 1 ? 0.1 : 0.06);
+        assertThat(subject.trace(5000).meanDemand()).isCloseTo(0.05, withinPercentage(25));
     }
 
     @Test
