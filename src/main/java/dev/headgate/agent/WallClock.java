@@ -6,6 +6,7 @@ import dev.headgate.ingest.format.Decoder;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Threads;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
@@ -72,8 +73,9 @@ public final class WallClock implements AutoCloseable {
     /** Decodes a line or record and takes its events. False if it was bad. */
     boolean offer(Decoder decoder, byte[] line, Supplier<String> place, BiConsumer<Event, Supplier<String>> sink) {
         try {
-            for (Event event : decoder.decode(line)) {
-                sink.accept(event, place);
+            List<Event> events = decoder.decode(line);
+            for (int i = 0; i < events.size(); i++) {
+                sink.accept(events.get(i), place);
             }
             for (BadInputException e = decoder.nextBadInBatch(); e != null; e = decoder.nextBadInBatch()) {
                 fleet.skipped().add(place.get(), e.getMessage());

@@ -164,6 +164,11 @@ public final class NodeController {
             cause = Reason.cause(Shift.CAPACITY);
             return true;
         }
+        if (choice.plan().caution() == Plan.PATIENT && planner.backedUp()) {
+            cause = "the queue is longer than the objective";
+            reviewedAt = Double.NEGATIVE_INFINITY;
+            return true;
+        }
         if (estimator.measured().missed() > 2 * replayed.missed() + 0.05 && clock - reviewedAt >= 2 * INTERVAL) {
             cause = "more was missed than predicted";
             return true;

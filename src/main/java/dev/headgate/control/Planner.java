@@ -82,7 +82,7 @@ final class Planner {
     /** A calm server drops nobody; one near its capacity gets deadlines, and LIFO where backlog will last. */
     private Plan propose(@Nullable Choice current, Diagnosis diagnosis) {
         Plan plan = current == null ? Plan.FIRST : current.plan();
-        boolean troubled = estimator.measured().missed() > 0.02;
+        boolean troubled = estimator.measured().missed() > 0.02 || backedUp();
         if (plan.caution() == Plan.PATIENT
                 && (troubled || (diagnosis.load() > 0.85 && estimator.window().size() > 200))) {
             boolean lasting = diagnosis.load() >= 1
@@ -100,6 +100,11 @@ final class Planner {
                 && diagnosis.queue(diagnosis.scale(0).variability()).meanWait()
                         < settings.objective().seconds() / 20;
         return calm ? plan.calm() : plan;
+    }
+
+    /** Whether a request that joined the end of the queue now would be late. */
+    boolean backedUp() {
+        return estimator.backlog() > settings.objective().seconds();
     }
 
     private Classes cut(int most) {

@@ -34,7 +34,7 @@ final class Reason {
                         + ")"
                 : "replay misses " + percent(prediction.missed()) + " at " + objective;
         int classes = limits.classes().size();
-        return traffic(estimates, capacity) + ", so " + limits.concurrency() + " run at once and the rest wait "
+        return traffic(estimates, capacity) + ", so " + limits.concurrency() + " may run at once and the rest wait "
                 + limits.discipline() + (classes == 1 ? "" : " in " + classes + " classes, cheapest first") + "; "
                 + verdict + change + ".";
     }

@@ -104,7 +104,8 @@ public final class NodeEstimator {
         // While requests pile up unchecked, a rough overlap now is worth more than an exact one later.
         boolean piling = settling.running() > 10 + (Double.isFinite(knee) ? 3 * knee : 0);
         double longest = piling ? HASTY_SETTLING : LONGEST_SETTLING;
-        double time = watermark - (measured.longRun() < longest && !settling.queued() ? measured.longRun() : longest);
+        double time =
+                watermark - (measured.longRun() < longest && settling.queued() == 0 ? measured.longRun() : longest);
         List<Sample> samples = settling.settle(time, watermark, this::note);
         capacity.observe(
                 samples, sample -> piling || settling.sure(sample), overlap, settling.peak(), measured.meanRun());
@@ -211,6 +212,11 @@ public final class NodeEstimator {
 
     public Measured measured() {
         return measured;
+    }
+
+    /** Seconds that the server needs for the queue of its last heartbeat, which shows overload before any answer does. */
+    public double backlog() {
+        return settling.queued() * routes.all().meanWork() / capacity.slots();
     }
 
     /** Requests for each one reported: above 1 while the server drops events. */

@@ -15,6 +15,9 @@ public final class Overlap {
     private int size;
     private double capacity;
 
+    /** The step last asked for. Requests come in order of their ends, so the next question falls near it. */
+    private int near;
+
     public Overlap(double capacity) {
         this.capacity = capacity;
     }
@@ -87,11 +90,15 @@ public final class Overlap {
         return served[step] + (time - times[step]) * (counts[step] <= capacity ? 1 : capacity / counts[step]);
     }
 
-    /** Searches from the newest step, near which most questions fall. */
+    /** The last step at or before this time, or else the first. */
     private int stepAt(double time) {
-        int low = size - 1;
-        int high = size;
-        for (int reach = 4; low > 0 && times[low] > time; reach *= 4) {
+        int low = Math.min(near, size - 1);
+        int high = low + 1;
+        for (int reach = 1; high < size && times[high] <= time; reach *= 2) {
+            low = high;
+            high = Math.min(size, high + reach);
+        }
+        for (int reach = 1; low > 0 && times[low] > time; reach *= 2) {
             high = low;
             low = Math.max(0, low - reach);
         }
@@ -103,6 +110,7 @@ public final class Overlap {
                 high = middle;
             }
         }
+        near = low;
         return low;
     }
 }

@@ -26,7 +26,7 @@ final class Settling {
     private int peak;
     private int runningAtSettled;
     private int running = -1;
-    private boolean queued;
+    private int queued;
 
     /** Steps of the last stretch settled at which the count may be wrong by enough to matter, in order. */
     private double[] doubts = new double[0];
@@ -55,7 +55,7 @@ final class Settling {
         if (heartbeat.running() >= 0) {
             heartbeats.add(heartbeat);
             running = heartbeat.running();
-            queued = heartbeat.waiting() > 0;
+            queued = Math.max(0, heartbeat.waiting());
         }
         if (heartbeats.size() > MAX_HEARTBEATS) {
             heartbeats.remove();
@@ -75,8 +75,8 @@ final class Settling {
         return running;
     }
 
-    /** Whether any were waiting at the last heartbeat. */
-    boolean queued() {
+    /** How many were waiting at the last heartbeat. */
+    int queued() {
         return queued;
     }
 

@@ -99,7 +99,8 @@ class JmxPoolsTest {
         jetty.start();
         try {
             resize(2);
-            assertThat(threads.getMaxThreads()).isEqualTo(threads.getMaxLeasedThreads() + 2);
+            assertThat(threads.getMaxThreads())
+                    .isEqualTo(threads.getLeasedThreads() + threads.getMaxReservedThreads() + 2);
             assertThat(new Http(http.getLocalPort()).status("/")).isEqualTo(404);
             pools.apply(Map.of());
             assertThat(List.of(threads.getMinThreads(), threads.getMaxThreads()))

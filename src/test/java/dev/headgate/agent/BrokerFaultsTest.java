@@ -1,14 +1,4 @@
 package dev.headgate.agent;
-import java.util.HashMap;
-import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.common.resource.PatternType;
-import org.apache.kafka.common.resource.ResourcePattern;
-import org.apache.kafka.common.resource.ResourceType;
-import org.apache.kafka.common.acl.AclPermissionType;
-import org.apache.kafka.common.acl.AccessControlEntry;
-import org.apache.kafka.common.acl.AclBindingFilter;
-import org.apache.kafka.common.acl.AclBinding;
-import org.apache.kafka.common.acl.AclOperation;
 
 import static dev.headgate.agent.KafkaRig.SETTINGS;
 import static dev.headgate.agent.KafkaRig.now;
@@ -27,11 +17,21 @@ import dev.headgate.gate.servlet.GateFilter;
 import dev.headgate.study.Workload;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.FutureTask;
 import java.util.function.Function;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclBindingFilter;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
 import org.apache.kafka.common.utils.Utils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -137,9 +137,12 @@ class BrokerFaultsTest {
                 "sasl.enabled.mechanisms",
                 "PLAIN",
                 "listener.name.client.plain.sasl.jaas.config",
-                module + "user_agent=\"" + PASSWORD + "\" user_server=\"" + PASSWORD + "\" user_admin=\"" + PASSWORD + "\";",
-"authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-"super.users", "User:admin;User:ANONYMOUS");
+                module + "user_agent=\"" + PASSWORD + "\" user_server=\"" + PASSWORD + "\" user_admin=\"" + PASSWORD
+                        + "\";",
+                "authorizer.class.name",
+                "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+                "super.users",
+                "User:admin;User:ANONYMOUS");
         try (Broker broker = new Broker(0, secured).start()) {
             Function<String, Map<String, String>> client = login -> Map.of(
                     "bootstrap.servers",
@@ -158,8 +161,9 @@ class BrokerFaultsTest {
                     KafkaRig wrong = new KafkaRig(client.apply("username=agent password=\"wrong-horse\";"));
                     KafkaRig malformed = new KafkaRig(client.apply("username=agent password=stray horse;"))) {
                 grantTheDocumentedAcls(client.apply("username=admin password=\"" + PASSWORD + "\";"), rig.kafka);
-rig.readyAgent(SETTINGS);
-Gate gate = rig.own(Gate.builder("web-1").kafka(client.apply("username=server password=\"" + PASSWORD + "\";"))
+                rig.readyAgent(SETTINGS);
+                Gate gate = rig.own(Gate.builder("web-1")
+                        .kafka(client.apply("username=server password=\"" + PASSWORD + "\";"))
                         .topics(rig.kafka.eventsTopic(), rig.kafka.decisionsTopic())
                         .build());
                 soon().until(() -> gate.mode() == Gate.Mode.ENFORCING);
@@ -169,23 +173,31 @@ Gate gate = rig.own(Gate.builder("web-1").kafka(client.apply("username=server pa
                         .doesNotContain("horse"));
                 assertThatThrownBy(() -> malformed.agent(SETTINGS))
                         .hasMessageContaining("sasl.jaas.config")
-                        .hasMessageNotContaining("horse"); } } }
-
-private static void grantTheDocumentedAcls(Map<String, String> login, KafkaSettings kafka) throws Exception {
-    try (Admin admin = Admin.create(new HashMap<>(login))) {
-        admin.createAcls(List.of(
-            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.eventsTopic()),
-            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.decisionsTopic()),
-            allow("agent", AclOperation.READ, ResourceType.TOPIC, kafka.eventsTopic()),
-            allow("agent", AclOperation.WRITE, ResourceType.TOPIC, kafka.decisionsTopic()),
-            allow("agent", AclOperation.READ, ResourceType.GROUP, kafka.group()),
-            allow("server", AclOperation.WRITE, ResourceType.TOPIC, kafka.eventsTopic()),
-            allow("server", AclOperation.READ, ResourceType.TOPIC, kafka.decisionsTopic()))).all().get();
-        soon().until(() -> admin.describeAcls(AclBindingFilter.ANY).values().get().size() == 7);
+                        .hasMessageNotContaining("horse");
+            }
+        }
     }
-}
 
-private static AclBinding allow(String user, AclOperation operation, ResourceType type, String name) {
-    return new AclBinding(new ResourcePattern(type, name, PatternType.LITERAL), new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW));
-}
+    private static void grantTheDocumentedAcls(Map<String, String> login, KafkaSettings kafka) throws Exception {
+        try (Admin admin = Admin.create(new HashMap<>(login))) {
+            admin.createAcls(List.of(
+                            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.eventsTopic()),
+                            allow("agent", AclOperation.CREATE, ResourceType.TOPIC, kafka.decisionsTopic()),
+                            allow("agent", AclOperation.READ, ResourceType.TOPIC, kafka.eventsTopic()),
+                            allow("agent", AclOperation.WRITE, ResourceType.TOPIC, kafka.decisionsTopic()),
+                            allow("agent", AclOperation.READ, ResourceType.GROUP, kafka.group()),
+                            allow("server", AclOperation.WRITE, ResourceType.TOPIC, kafka.eventsTopic()),
+                            allow("server", AclOperation.READ, ResourceType.TOPIC, kafka.decisionsTopic())))
+                    .all()
+                    .get();
+            soon().until(() ->
+                    admin.describeAcls(AclBindingFilter.ANY).values().get().size() == 7);
+        }
+    }
+
+    private static AclBinding allow(String user, AclOperation operation, ResourceType type, String name) {
+        return new AclBinding(
+                new ResourcePattern(type, name, PatternType.LITERAL),
+                new AccessControlEntry("User:" + user, "*", operation, AclPermissionType.ALLOW));
+    }
 }

@@ -253,7 +253,7 @@ class KafkaTest {
         byte[] huge = new byte[150 << 20];
         for (byte[] poison : List.of(
                 "[".repeat(500_000).getBytes(UTF_8),
-                ("{\"a\":".repeat(100_000)).getBytes(UTF_8),
+                "{\"a\":".repeat(100_000).getBytes(UTF_8),
                 new byte[] {-1, -2, 0},
                 new byte[5 << 20],
                 huge)) {

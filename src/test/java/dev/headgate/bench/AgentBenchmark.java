@@ -108,13 +108,13 @@ public final class AgentBenchmark {
         ControlSettings control = ControlSettings.of(Objective.DEFAULT, 4);
         readyAgent(control).close();
         int seconds = 300;
-        long total = seconds * 10 * 1001L;
+        long total = seconds * 10L * 1001;
         try (Producer producer = new Producer(kafka)) {
             double start = System.currentTimeMillis() / 1e3 - seconds;
             IntStream.rangeClosed(1, seconds).forEach(second -> producer.stretch(10, 1000, start + second, 1, true));
             System.out.printf("ingest: %d records of %d bytes%n", total, producer.bytes / total);
         }
-        for (int round = 1; round <= 3; round++) {
+        for (int round = 1; round <= 6; round++) {
             double bare = bareRate(total);
             try (Agent agent = agent(control)) {
                 SOON.until(() -> agent.fleet().events() > 0);
@@ -252,7 +252,7 @@ public final class AgentBenchmark {
 
     private void step() throws Exception {
         try (Agent agent = readyAgent(ControlSettings.of(new Objective(0.5, 0.99), Story.CORES))) {
-            for (int seed = 1; seed <= 3; seed++) {
+            for (int seed = 1; seed <= 6; seed++) {
                 String node = "web-" + seed;
                 try (Gate gate = Gate.builder(node).kafka(kafka.properties()).build();
                         WebServer server = new WebServer(Story.CORES, Optional.of(new GateFilter(gate)))) {

@@ -125,7 +125,7 @@ public final class FilterBenchmark {
                         new GateFilter(present), "/*", EnumSet.of(DispatcherType.REQUEST, DispatcherType.ASYNC))
                 .setAsyncSupported(true));
         context.addServlet(new Trivial(), "/*").setAsyncSupported(true);
-        Server server = new Server(new InetSocketAddress("127.0.0.1", 0));
+        Server server = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         server.setHandler(context);
         server.start();
         return server;

@@ -19,8 +19,8 @@ import org.openjdk.jmh.annotations.Warmup;
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 2, time = 1)
-@Measurement(iterations = 4, time = 1)
-@Fork(1)
+@Measurement(iterations = 5, time = 1)
+@Fork(3)
 public class WindowBenchmark {
     @Param({"50000", "500000"})
     public int size;

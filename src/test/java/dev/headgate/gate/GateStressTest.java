@@ -28,6 +28,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(120)
+@SuppressWarnings("ThreadPriorityCheck") // Yielding stirs the interleavings; nothing relies on it.
 class GateStressTest {
     private static final int THREADS = 64;
     private static final int CALLS = 500;

@@ -107,7 +107,7 @@ class PoolTest {
         ExecutorService render = gate.pool("render", threads(1, new LinkedBlockingQueue<>()));
         try (Permit permit = gate.acquire("a");
                 Permit.Scope scope = permit.enter()) {
-            fetch.submit(() -> render.submit(() -> burn(0.01))).get().get();
+            fetch.execute(() -> render.execute(() -> burn(0.01)));
             eventually().until(() -> executors.stream().allMatch(each -> each.getCompletedTaskCount() == 1));
         }
         RequestEvent event = agent.requests(1).get(0);

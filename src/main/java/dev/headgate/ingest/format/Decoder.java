@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;
+import dev.headgate.wire.EventScanner;
 import java.nio.charset.Charset;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -33,6 +34,7 @@ public final class Decoder {
 
     private final Set<String> formats = new LinkedHashSet<>();
     private final Set<String> assumptions = new LinkedHashSet<>();
+    private final EventScanner scanner = new EventScanner();
     private final Vocabulary vocabulary;
     private final Layouts layouts;
     private final Stamps stamps;
@@ -66,7 +68,7 @@ public final class Decoder {
         }
         if (events && !logs && line.length > 0 && line[0] == '{') {
             try {
-                return List.of(EventJson.read(line));
+                return List.of(scanner.read(line));
             } catch (BadInputException e) {
                 // It may yet be a log line, or have its stamp in another spelling.
                 if (!e.getMessage().startsWith("arrival") && !e.getMessage().startsWith("malformed")) {
