@@ -98,6 +98,14 @@ public final class NodeController {
             review(clock, diagnosis);
             change = Reason.change(before, limits, cause);
             cause = "the traffic drifted";
+        } else if (choice != null && estimator.window().size() < FEWEST_REPLAYED) {
+            // A cut has left too little to replay, but a server that is piling up cannot wait for more.
+            int wanted =
+                    concurrency(choice.plan().concurrency(estimator.capacity().slots()));
+            if (2 * wanted < limits.concurrency()) {
+                limits = settings.bounds().apply(limits.withConcurrency(wanted).withPools(pools(wanted)));
+                change = Reason.change(before, limits, Reason.cause(Shift.CAPACITY));
+            }
         }
         Estimates estimates = diagnosis.estimates(0);
         if (choice == null) {

@@ -57,6 +57,10 @@ public record Limits(
         return index == null ? defaultClass : index;
     }
 
+    public Limits withConcurrency(int limit) {
+        return new Limits(limit, discipline, classes, routes, defaultClass, exempt, pools);
+    }
+
     public Limits withPools(Map<String, Integer> sizes) {
         return new Limits(concurrency, discipline, classes, routes, defaultClass, exempt, sizes);
     }
