@@ -79,12 +79,12 @@ final class Feed {
     }
 
     /** Empty if the node has been silent for so long that its lease had better run out. */
-    synchronized Optional<Decision> decide(double wallTime) {
+    synchronized Optional<Decision> decide(double wallTime, boolean hurried) {
         double silence = silence();
         if (Double.isInfinite(advanced) || silence > (beating() ? SILENCE_WITH_HEARTBEATS : SILENCE_WITHOUT)) {
             return Optional.empty();
         }
-        return Optional.of(node.decide(silence > SHIPPING ? clock + silence - SHIPPING : advanced, wallTime));
+        return Optional.of(node.decide(silence > SHIPPING ? clock + silence - SHIPPING : advanced, wallTime, hurried));
     }
 
     double silence() {

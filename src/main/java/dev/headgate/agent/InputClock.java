@@ -74,7 +74,7 @@ public final class InputClock {
                     fleet.forget(node.name());
                     lastSeen.remove(node.name());
                 } else {
-                    fleet.publish(node.decide(due, due));
+                    fleet.publish(node.decide(due, due, false));
                 }
             }
         }

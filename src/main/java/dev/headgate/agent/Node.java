@@ -55,8 +55,8 @@ final class Node {
     }
 
     /** At {@code clock} of the node's own time, stamped with {@code time}. */
-    synchronized Decision decide(double clock, double time) {
-        Decision decision = controller.decide(clock).at(time);
+    synchronized Decision decide(double clock, double time, boolean hurried) {
+        Decision decision = controller.decide(clock, hurried).at(time);
         if (view().filter(last -> last.decision().state() == decision.state()).isEmpty()
                 || decision.reason().contains("; changed ")) {
             changes.addFirst(new Change(time, decision.reason()));

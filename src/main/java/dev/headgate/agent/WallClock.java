@@ -30,6 +30,9 @@ public final class WallClock implements AutoCloseable {
 
     private static final long PERIOD_MILLIS = (long) (1000 * NodeController.INTERVAL);
 
+    /** So far into a round, routine reviews wait for a later one, so that every node is still decided in time. */
+    private static final long HURRY_NANOS = 400_000_000;
+
     private final Fleet fleet;
     private final Map<String, Feed> feeds = new ConcurrentHashMap<>();
     private final ScheduledExecutorService thread =
@@ -127,7 +130,7 @@ public final class WallClock implements AutoCloseable {
             for (String name : feeds.keySet()) {
                 publishing.lock();
                 try {
-                    decide(name);
+                    decide(name, System.nanoTime() - began > HURRY_NANOS);
                 } finally {
                     publishing.unlock();
                 }
@@ -139,7 +142,7 @@ public final class WallClock implements AutoCloseable {
         }
     }
 
-    private void decide(String name) {
+    private void decide(String name, boolean hurried) {
         Feed feed = feeds.get(name);
         // The stamp is taken before the check, so that a decision delayed by a pause is old and gates ignore it.
         double time = System.currentTimeMillis() / 1e3;
@@ -151,7 +154,9 @@ public final class WallClock implements AutoCloseable {
                 forget(name);
                 onIdle.accept(name);
             } else {
-                feed.decide(time).filter(decision -> mayPublish.test(feed)).ifPresent(fleet::publish);
+                feed.decide(time, hurried)
+                        .filter(decision -> mayPublish.test(feed))
+                        .ifPresent(fleet::publish);
             }
         } catch (RuntimeException e) {
             LOG.error("Could not decide for node {}; it starts again", BadInputException.quote(name), e);

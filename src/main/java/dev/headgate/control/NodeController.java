@@ -36,6 +36,7 @@ public final class NodeController {
     private static final double NEW_SHARE = 0.08;
 
     private static final double LONGEST_REVIEW = 15;
+    private static final double LONGEST_POSTPONEMENT = 60;
 
     private final String node;
     private final ControlSettings settings;
@@ -85,6 +86,11 @@ public final class NodeController {
 
     /** The decision at this time of the node's clock. */
     public Decision decide(double clock) {
+        return decide(clock, false);
+    }
+
+    /** When {@code hurried}, a review that nothing but time calls for is put off. */
+    public Decision decide(double clock, boolean hurried) {
         advance(clock);
         Diagnosis diagnosis = Diagnosis.of(
                         estimator.window(),
@@ -93,7 +99,9 @@ public final class NodeController {
                 .with(twoState);
         Limits before = limits;
         String change = "";
-        if (estimator.answered() >= WARM_REQUESTS && estimator.window().size() >= FEWEST_REPLAYED && reviewDue(clock)) {
+        if (estimator.answered() >= WARM_REQUESTS
+                && estimator.window().size() >= FEWEST_REPLAYED
+                && reviewDue(clock, hurried)) {
             diagnosis = diagnosis.fitTwoState(estimator.window());
             review(clock, diagnosis);
             change = Reason.change(before, limits, cause);
@@ -161,8 +169,8 @@ public final class NodeController {
         return predict(replay().spedUp(factor).score(limits));
     }
 
-    private boolean reviewDue(double clock) {
-        if (choice == null || clock - reviewedAt >= LONGEST_REVIEW) {
+    private boolean reviewDue(double clock, boolean hurried) {
+        if (choice == null || clock - reviewedAt >= (hurried ? LONGEST_POSTPONEMENT : LONGEST_REVIEW)) {
             return true;
         }
         double slots = estimator.capacity().slots();
@@ -180,6 +188,9 @@ public final class NodeController {
         if (estimator.measured().missed() > 2 * replayed.missed() + 0.05 && clock - reviewedAt >= 2 * INTERVAL) {
             cause = "more was missed than predicted";
             return true;
+        }
+        if (hurried) {
+            return false;
         }
         int replayable = Math.min(estimator.window().size(), Arrivals.REPLAYED);
         long fresh = estimator.window().added() - reviewedRequests;

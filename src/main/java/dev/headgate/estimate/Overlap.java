@@ -25,7 +25,7 @@ public final class Overlap {
     /** From this time on, which must not go back, so many are running. */
     public void step(double time, int count) {
         if (size == times.length) {
-            resize(0, 2 * size);
+            resize(size + size / 2);
         }
         times[size] = time;
         counts[size] = count;
@@ -36,16 +36,21 @@ public final class Overlap {
     /** Frees the steps before this time, and the oldest of any beyond {@code most}. */
     public void forget(double time, int most) {
         int from = size == 0 ? 0 : Math.max(stepAt(time), size - most);
-        if (from > size / 2) {
-            resize(from, Math.max(MIN_STEPS, Math.min(times.length, 8 * (size - from))));
+        if (from > size / 4) {
+            size -= from;
+            System.arraycopy(times, from, times, 0, size);
+            System.arraycopy(counts, from, counts, 0, size);
+            System.arraycopy(served, from, served, 0, size);
+            if (times.length > MIN_STEPS + 4 * size) {
+                resize(MIN_STEPS + 2 * size);
+            }
         }
     }
 
-    private void resize(int from, int length) {
-        size -= from;
-        times = Arrays.copyOfRange(times, from, from + length);
-        counts = Arrays.copyOfRange(counts, from, from + length);
-        served = Arrays.copyOfRange(served, from, from + length);
+    private void resize(int length) {
+        times = Arrays.copyOf(times, length);
+        counts = Arrays.copyOf(counts, length);
+        served = Arrays.copyOf(served, length);
     }
 
     public void setCapacity(double slots) {

@@ -163,11 +163,7 @@ public final class AgentBenchmark {
             producer.live(1, 1000, seconds, second -> {
                 double heap = second % 5 == 0 ? http.metric("headgate_heap_used_bytes") : 0;
                 if (second % 30 == 0) {
-                    long used = agent.process()
-                            .info()
-                            .totalCpuDuration()
-                            .orElseThrow()
-                            .toMillis();
+                    long used = cpuMillis(agent);
                     System.out.printf(
                             "sidecar, to %4d s: %4.1f%% of a core, heap %.0f MB, resident %s, %.0f threads, %.0f decisions%n",
                             second,
@@ -180,6 +176,10 @@ public final class AgentBenchmark {
                 }
             });
         }
+    }
+
+    private static long cpuMillis(Child child) {
+        return child.process().info().totalCpuDuration().orElseThrow().toMillis();
     }
 
     private static String resident(Child child) {
@@ -200,21 +200,19 @@ public final class AgentBenchmark {
         try (Child agent = process("1g", http);
                 Producer producer = new Producer(kafka)) {
             double start = Math.floor(System.currentTimeMillis() / 1e3) - 600;
-            for (int second = 1; start + second < System.currentTimeMillis() / 1e3; second++) {
+            for (int second = 1; start + second <= Math.ceil(System.currentTimeMillis() / 1e3); second++) {
                 producer.stretch(1000, 50, start + second, 1, true);
             }
-            producer.live(1000, 50, 30, second -> {});
-            long cpu = agent.process().info().totalCpuDuration().orElseThrow().toMillis();
-            long began = System.currentTimeMillis();
-            producer.live(1000, 50, 60, second -> {});
+            long[] marks = new long[2];
+            producer.live(1000, 50, 120, second -> {
+                if (second == 60) {
+                    marks[0] = cpuMillis(agent);
+                    marks[1] = System.currentTimeMillis();
+                }
+            });
+            long began = marks[1];
             long ended = System.currentTimeMillis();
-            double cores = (double) (agent.process()
-                                    .info()
-                                    .totalCpuDuration()
-                                    .orElseThrow()
-                                    .toMillis()
-                            - cpu)
-                    / (ended - began);
+            double cores = (double) (cpuMillis(agent) - marks[0]) / (ended - began);
             System.out.printf(
                     "fleet: %.2f cores, windows of %.0f requests, resident %s; %s%n",
                     cores, http.metric("headgate_window_requests"), resident(agent), gaps(began / 1e3, ended / 1e3));

@@ -23,7 +23,7 @@ final class Producer implements AutoCloseable {
     private final String topic;
     private final SplittableRandom random = new SplittableRandom(1);
     private final Trace mix = Workload.POISSON.generate(100_000, 1, 0, 1);
-    private int next;
+
     long bytes;
 
     Producer(KafkaSettings kafka) {
@@ -47,7 +47,7 @@ final class Producer implements AutoCloseable {
             for (double time : random.doubles((long) (rate * seconds), end - seconds, end)
                     .sorted()
                     .toArray()) {
-                int i = next++ % mix.size();
+                int i = random.nextInt(mix.size());
                 double demand = mix.demands()[i] * 2.8 / rate;
                 send(new RequestEvent(node, time - demand, mix.routes()[i], Outcome.OK, 0, demand, demand));
             }
