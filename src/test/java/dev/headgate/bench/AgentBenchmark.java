@@ -13,6 +13,7 @@ import dev.headgate.demo.Broker;
 import dev.headgate.demo.Load;
 import dev.headgate.demo.Story;
 import dev.headgate.demo.WebServer;
+import dev.headgate.estimate.NodeEstimator;
 import dev.headgate.gate.Gate;
 import dev.headgate.gate.GateProbe;
 import dev.headgate.gate.servlet.GateFilter;
@@ -40,7 +41,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.awaitility.core.ConditionFactory;
 
-/** Whole-process figures: {@code ingest}, {@code sidecar}, {@code fleet}, {@code step}, {@code analyze} and {@code soak}. */
+/** Whole-process figures: {@code ingest}, {@code sidecar}, {@code fleet}, {@code busy}, {@code step}, {@code analyze} and {@code soak}. */
 public final class AgentBenchmark {
     private static final String LAUNCHER = "target/headgate-dist/headgate/bin/headgate";
     private static final ConditionFactory SOON = await().pollDelay(Duration.ofMillis(5))
@@ -61,7 +62,8 @@ public final class AgentBenchmark {
                     case "ingest" -> bench.ingest();
                     case "sidecar" -> bench.sidecar(150);
                     case "soak" -> bench.sidecar(1260);
-                    case "fleet" -> bench.fleet();
+                    case "fleet" -> bench.fleet(1000, 50);
+                    case "busy" -> bench.fleet(100, 1000);
                     case "step" -> bench.step();
                     case "analyze" -> analyze();
                     default -> throw new IllegalArgumentException(name);
@@ -194,17 +196,18 @@ public final class AgentBenchmark {
         }
     }
 
-    /** The windows are filled first, with ten minutes of traffic sent as fast as the agent takes it. */
-    private void fleet() throws Exception {
+    /** The windows are filled first, with past traffic sent as fast as it can be. */
+    private void fleet(int nodes, int rate) throws Exception {
         Http http = new Http(Broker.freePort(0));
         try (Child agent = process("1g", http);
                 Producer producer = new Producer(kafka)) {
-            double start = Math.floor(System.currentTimeMillis() / 1e3) - 600;
+            double start = Math.floor(System.currentTimeMillis() / 1e3)
+                    - Math.min(NodeEstimator.WINDOW_SECONDS, NodeEstimator.WINDOW_REQUESTS / (double) rate);
             for (int second = 1; start + second <= Math.ceil(System.currentTimeMillis() / 1e3); second++) {
-                producer.stretch(1000, 50, start + second, 1, true);
+                producer.stretch(nodes, rate, start + second, 1, true);
             }
             long[] marks = new long[2];
-            producer.live(1000, 50, 120, second -> {
+            producer.live(nodes, rate, 120, second -> {
                 if (second == 60) {
                     marks[0] = cpuMillis(agent);
                     marks[1] = System.currentTimeMillis();
@@ -213,13 +216,23 @@ public final class AgentBenchmark {
             long began = marks[1];
             long ended = System.currentTimeMillis();
             double cores = (double) (cpuMillis(agent) - marks[0]) / (ended - began);
+            Child.run(
+                    Path.of(System.getProperty("java.home"), "bin", "jcmd").toString(),
+                    Long.toString(agent.process().pid()),
+                    "GC.run");
             System.out.printf(
-                    "fleet: %.2f cores, windows of %.0f requests, resident %s; %s%n",
-                    cores, http.metric("headgate_window_requests"), resident(agent), gaps(began / 1e3, ended / 1e3));
+                    "fleet of %d at %d/s: %.2f cores, windows of %.0f requests, live heap %.0f MB, resident %s; %s%n",
+                    nodes,
+                    rate,
+                    cores,
+                    http.metric("headgate_window_requests"),
+                    http.metric("headgate_heap_used_bytes") / 1e6,
+                    resident(agent),
+                    gaps(nodes, began / 1e3, ended / 1e3));
         }
     }
 
-    private String gaps(double from, double to) {
+    private String gaps(int nodes, double from, double to) {
         Map<String, Double> last = new HashMap<>();
         DescriptiveStatistics gaps = new DescriptiveStatistics();
         try (KafkaConsumer<byte[], byte[]> consumer = new KafkaConsumer<>(
@@ -245,7 +258,7 @@ public final class AgentBenchmark {
         }
         return String.format(
                 "%d decisions of %.0f due; between a node's decisions: p99 %.2f s, longest %.2f s",
-                gaps.getN(), 1000 * (to - from), gaps.getPercentile(99), gaps.getMax());
+                gaps.getN(), nodes * (to - from), gaps.getPercentile(99), gaps.getMax());
     }
 
     private void step() throws Exception {

@@ -10,6 +10,7 @@ import dev.headgate.simulate.Trace;
 import dev.headgate.simulate.Workloads;
 import dev.headgate.study.Workload;
 import dev.headgate.wire.Decision;
+import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.Limits;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.Regime;
@@ -217,6 +218,47 @@ class ControlTest {
                                         0, fetchBlocks * spread.getAsDouble(), fetch * spread.getAsDouble()),
                                 new PooledServer.Visit(1, 0, render * spread.getAsDouble()))))
                 .toList();
+    }
+
+    /** Ten requests, slightly costlier from second 100 on, and then a heartbeat. */
+    private static Decision afterASecond(NodeController controller, int second, int waiting, boolean hurried) {
+        for (int i = 0; i < 10; i++) {
+            double demand = second < 100 ? 0.02 : 0.021;
+            controller.accept(new RequestEvent("n", second + i / 10.0, "/", Outcome.OK, 0, demand, demand));
+        }
+        controller.accept(new Heartbeat("n", second + 1, 0, waiting, 0));
+        return controller.decide(second + 1, hurried);
+    }
+
+    private static NodeController calmForAWhile() {
+        NodeController controller = new NodeController("n", ControlSettings.of(Objective.DEFAULT, 1), Background.NEVER);
+        IntStream.range(0, 100).forEach(second -> afterASecond(controller, second, 0, false));
+        return controller;
+    }
+
+    @Test
+    void aQueueLongerThanTheObjectiveBringsDeadlinesBeforeAnyAnswerIsLate() {
+        NodeController controller = calmForAWhile();
+        assertThat(afterASecond(controller, 100, 10, true)
+                        .limits()
+                        .classes()
+                        .get(0)
+                        .maxWait())
+                .isGreaterThan(1);
+        Decision backedUp = afterASecond(controller, 101, 100, true);
+        assertThat(backedUp.limits().classes().get(0).maxWait()).isLessThan(1);
+        assertThat(backedUp.reason()).contains("the queue is longer than the objective");
+    }
+
+    @Test
+    void aHurriedAgentPutsOffRoutineReviewsButNotForEver() {
+        NodeController controller = calmForAWhile();
+        double[] replayed = IntStream.range(100, 170)
+                .mapToDouble(second ->
+                        afterASecond(controller, second, 0, true).prediction().meanResponse())
+                .toArray();
+        assertThat(replayed[40]).isEqualTo(replayed[0]);
+        assertThat(replayed[69]).isGreaterThan(replayed[0]);
     }
 
     @Test
