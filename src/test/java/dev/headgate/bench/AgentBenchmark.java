@@ -32,6 +32,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.FutureTask;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
@@ -268,23 +269,22 @@ public final class AgentBenchmark {
                 try (Gate gate = Gate.builder(node).kafka(kafka.properties()).build();
                         WebServer server = new WebServer(Story.CORES, Optional.of(new GateFilter(gate)))) {
                     Load load = new Load(server.address(), 0.5);
-                    load.play(Workload.POISSON
+                    Trace calm = Workload.POISSON
                             .generate(600, 0.01 * Story.CORES, 0, seed)
-                            .atLoad(0.4, Story.CORES));
-                    double patience = agent.fleet()
-                            .decision(node)
-                            .orElseThrow()
-                            .limits()
-                            .classes()
-                            .get(0)
-                            .maxWait();
+                            .atLoad(0.4, Story.CORES);
+                    // Calm limits let a request wait beyond the objective. A cold JVM can look like an overload.
+                    BooleanSupplier hurries =
+                            () -> GateProbe.limits(gate).classes().get(0).maxWait() < 0.5;
+                    do {
+                        load.play(calm);
+                    } while (hurries.getAsBoolean());
                     Trace overload = Workload.POISSON
                             .generate(1200, 0.01 * Story.CORES, 0, -seed)
                             .atLoad(2, Story.CORES);
                     FutureTask<Load.Tally> playing = new FutureTask<>(() -> load.play(overload));
                     long began = System.nanoTime();
                     new Thread(playing).start();
-                    SOON.until(() -> GateProbe.limits(gate).classes().get(0).maxWait() < patience);
+                    SOON.until(hurries::getAsBoolean);
                     System.out.printf(
                             "step %d: new limits in force after %.2f s%n", seed, (System.nanoTime() - began) / 1e9);
                     playing.get();
