@@ -7,10 +7,10 @@ import java.util.function.Predicate;
 /**
  * How many requests the server works on at once at full speed, whether its cores or a pool behind it set the limit.
  *
- * <p>A knee
- * stands until they speak against it, so a gate that holds the overlap constant for an hour changes nothing. A slower
- * dependency also lengthens runs while the overlap rises; so a knee is only suspected until requests of one moment
- * show it among themselves, or a full gate has tested it.
+ * <p>It is the knee of {@link KneeFit}, fitted to the newest runs at each level of overlap. A knee stands until they
+ * speak against it, so a gate that holds the overlap constant for an hour changes nothing. A slower dependency also
+ * lengthens runs while the overlap rises; so a knee is only suspected until requests of one moment show it among
+ * themselves, or a full gate has tested it.
  */
 public final class Capacity {
     private static final int SMALLEST_BATCH = 8;

@@ -18,7 +18,7 @@ public final class Route {
     private int weight;
     private double demand;
     private double work;
-    private double square;
+
     double offered;
     double refused;
 
@@ -44,11 +44,6 @@ public final class Route {
         return work;
     }
 
-    /** The standard error of the mean demand, as a share of it. */
-    public double uncertainty() {
-        return weight < 2 || demand == 0 ? 1 : Math.sqrt(Math.max(0, square / (demand * demand) - 1) / (weight - 1));
-    }
-
     /** A count of recent requests, in which older ones weigh less. */
     public double offered() {
         return offered;
@@ -69,7 +64,6 @@ public final class Route {
         weight = Math.min(MEMORY, weight + 1);
         demand += (trim * sample.demand - demand) / weight;
         work += (trim * sample.work - work) / weight;
-        square += (Math.pow(trim * sample.demand, 2) - square) / weight;
         if (answers % KEPT == 0) {
             answers = KEPT;
             followStep();
@@ -87,10 +81,6 @@ public final class Route {
         if (above >= KEPT - 3 || below == KEPT) {
             demand = IntStream.range(0, KEPT)
                     .mapToDouble(i -> kept[2 * i])
-                    .average()
-                    .orElseThrow();
-            square = IntStream.range(0, KEPT)
-                    .mapToDouble(i -> kept[2 * i] * kept[2 * i])
                     .average()
                     .orElseThrow();
             work = IntStream.range(0, KEPT)
@@ -111,7 +101,6 @@ public final class Route {
     void rescale(double workFactor, double demandFactor) {
         work *= workFactor;
         demand *= demandFactor;
-        square *= demandFactor * demandFactor;
         weight = Math.min(weight, 2);
         answers = Math.min(answers, 1);
         kept[0] = (float) demand;

@@ -27,7 +27,10 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
-/** Produces events to one topic, and reads the node's decisions from the end of another, in no consumer group. */
+/**
+ * Produces events to one topic, and reads the node's decisions from the end of another, in no consumer group. It reads
+ * only the partition in which they come, so that a large fleet's servers need not all read every decision.
+ */
 final class KafkaLink implements Link {
     private static final Duration PATIENCE = Duration.ofSeconds(1);
     private static final int EXCHANGES_BETWEEN_LOOKUPS = 50;
@@ -38,7 +41,7 @@ final class KafkaLink implements Link {
     private final KafkaProducer<byte[], byte[]> producer;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final AtomicLong lost = new AtomicLong();
-    private int exchanges;
+    private int exchangesUnanswered;
 
     KafkaLink(String node, Map<String, Object> properties, String eventsTopic, String decisionsTopic) {
         key = node.getBytes(UTF_8);
@@ -77,12 +80,16 @@ final class KafkaLink implements Link {
     @Override
     public void exchange(List<Event> events, Consumer<byte[]> decisions) throws IOException {
         try {
-            if (consumer.assignment().isEmpty() || ++exchanges % EXCHANGES_BETWEEN_LOOKUPS == 0) {
+            if (consumer.assignment().isEmpty() || ++exchangesUnanswered % EXCHANGES_BETWEEN_LOOKUPS == 0) {
                 findPartitions();
             }
             for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ZERO)) {
                 if (record.value() != null && Arrays.equals(record.key(), key)) {
                     decisions.accept(record.value());
+                    exchangesUnanswered = 0;
+                    if (consumer.assignment().size() > 1) {
+                        consumer.assign(Set.of(new TopicPartition(decisionsTopic, record.partition())));
+                    }
                 }
             }
             send(events);
