@@ -38,7 +38,7 @@ class EventScannerTest {
                 "web-" + random.nextInt(3000),
                 random.nextDouble(2e9),
                 "GET /" + "x".repeat(random.nextInt(200)),
-                Outcome.values()[random.nextInt(4)],
+                List.of(Outcome.values()).get(random.nextInt(4)),
                 random.nextInt(2) * random.nextDouble(),
                 random.nextDouble(100),
                 random.nextBoolean() ? Double.NaN : random.nextDouble(0.001),
