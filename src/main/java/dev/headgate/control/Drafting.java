@@ -175,12 +175,12 @@ final class Drafting {
         return thresholds;
     }
 
-    /** Each class may queue behind as much work as the last, which for cheaper classes is more requests. */
+    /** A class may queue as much work as the last, of its own or ahead of it: for cheaper classes, more requests. */
     private int[] nestedThresholds(int lowest) {
         int last = works.length - 1;
         int[] thresholds = new int[works.length];
         for (int k = last; k >= 0; k--) {
-            double own = Math.ceil(lowest * meanWork(last) / meanWork(k));
+            double own = Math.ceil(lowest * Math.max(meanWork(last) / meanWork(k), meanWorks[last] / meanWorks[k]));
             thresholds[k] = Math.max(k == last ? 0 : thresholds[k + 1] + 1, (int) Math.min(own, 1e5));
         }
         return thresholds;
