@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.ToDoubleFunction;
 import org.apache.commons.math3.util.MathArrays;
 import org.jspecify.annotations.Nullable;
 
@@ -41,10 +42,11 @@ record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, 
 
     /** The cut of Ghosh and Squillante's classes that is best for the mean and variance of response. */
     static Classes cut(Pins pins, Routes table, int most) {
+        ToDoubleFunction<Route> cost = table.costs();
         TreeMap<Long, Group> byCost = new TreeMap<>();
         for (Route route : table.named()) {
             if (route.known() && route.offered() > 0 && !pins.holds(route.name())) {
-                double demand = Math.max(route.meanDemand(), 1e-6);
+                double demand = Math.max(cost.applyAsDouble(route), 1e-6);
                 Group group = byCost.computeIfAbsent(
                         Math.round(GROUPS_PER_OCTAVE * Math.log(demand) / Math.log(2)), key -> new Group());
                 group.requests += route.offered();
@@ -89,13 +91,14 @@ record Classes(Pins pins, List<Double> boundaries, Map<String, Integer> routes, 
 
     /** The same boundaries, with routes that are new or whose cost has changed put in their place. */
     Classes refreshed(Routes table) {
+        ToDoubleFunction<Route> cost = table.costs();
         Map<String, Integer> placed = new TreeMap<>();
         double rareWork = 0;
         double rare = 0;
         for (Route route : table.named()) {
             if (route.known()) {
-                placed.put(route.name(), place(route.meanDemand(), routes.get(route.name())));
-                rareWork += route.meanDemand();
+                placed.put(route.name(), place(cost.applyAsDouble(route), routes.get(route.name())));
+                rareWork += cost.applyAsDouble(route);
                 rare++;
             }
         }

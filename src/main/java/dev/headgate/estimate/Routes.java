@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** The routes of one node. Beyond the cap, new routes share one entry until rare ones have made room. */
@@ -31,6 +32,23 @@ public final class Routes {
     /** All answered requests together. */
     public Route all() {
         return all;
+    }
+
+    /**
+     * What a route costs, in seconds of demand. Where requests block, the scarce thing may as well be a pool as the CPU,
+     * so the time for which a route holds its slot counts for half.
+     */
+    public ToDoubleFunction<Route> costs() {
+        double demand = 0;
+        double work = 0;
+        for (Route route : byName.values()) {
+            demand += route.offered * route.meanDemand();
+            work += route.offered * route.meanWork();
+        }
+        double scale = demand / work;
+        return scale > 0 && scale < 1 / Capacity.BLOCKING
+                ? route -> (route.meanDemand() + scale * route.meanWork()) / 2
+                : Route::meanDemand;
     }
 
     void learn(Sample sample) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.headgate.wire.Estimates;
 import dev.headgate.wire.Event;
+import dev.headgate.wire.Limits;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.Regime;
 import dev.headgate.wire.RequestEvent;
@@ -26,6 +27,20 @@ record CapacityLearningTest(boolean demand) {
         assertThat(last.cores()).isCloseTo(cores, withinPercentage(26));
         assertThat(last.load()).isCloseTo(1.3, withinPercentage(12));
         assertThat(last.regime()).isEqualTo(Regime.OVERLOAD);
+    }
+
+    @Test
+    void routesThatHoldAPoolForLongAreCostlyThoughTheirCpuTimeIsTheSame() {
+        Scenario run = Scenario.onCores(4, demand)
+                .given(server -> server.setPoolSize(4))
+                .given(server -> server.setBlocking(request -> request.route().equals("export") ? 0.4 : 0.02))
+                .play(Scenario.merged(
+                        Scenario.oneRoute("item", 60, 0.001, 120, 1), Scenario.oneRoute("export", 12, 0.001, 120, 2)));
+        Limits limits = run.decision(60).limits();
+        assertThat(limits.classOf("item")).isLessThan(limits.classOf("export"));
+        assertThat(run.score(30, 120).missed())
+                .as("refusing both alike misses a third; refusing exports alone, 7%")
+                .isLessThan(0.12);
     }
 
     @Test
