@@ -30,12 +30,12 @@ record CapacityLearningTest(boolean demand) {
     }
 
     @Test
-    void routesThatHoldAPoolForLongAreCostlyThoughTheirCpuTimeIsTheSame() {
+    void routesThatHoldAPoolForLongAreCostlyThoughTheyTakeNoMoreCpu() {
         Scenario run = Scenario.onCores(4, demand)
                 .given(server -> server.setPoolSize(4))
                 .given(server -> server.setBlocking(request -> request.route().equals("export") ? 0.4 : 0.02))
                 .play(Scenario.merged(
-                        Scenario.oneRoute("item", 60, 0.001, 120, 1), Scenario.oneRoute("export", 12, 0.001, 120, 2)));
+                        Scenario.oneRoute("item", 60, 0.001, 120, 1), Scenario.oneRoute("export", 12, 0.0009, 120, 2)));
         Limits limits = run.decision(60).limits();
         assertThat(limits.classOf("item")).isLessThan(limits.classOf("export"));
         assertThat(run.score(30, 120).missed())
