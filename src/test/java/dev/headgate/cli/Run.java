@@ -12,9 +12,9 @@ import java.util.List;
 import java.util.Map;
 
 /** One run of the command line in this process. */
-record Run(int status, String out, String err) {
+public record Run(int status, String out, String err) {
 
-    static Run of(Object... arguments) {
+    public static Run of(Object... arguments) {
         StringWriter out = new StringWriter();
         StringWriter err = new StringWriter();
         int status = Main.run(
@@ -28,6 +28,15 @@ record Run(int status, String out, String err) {
     JsonNode json() throws IOException {
         assertThat(status).as(err).isZero();
         return new ObjectMapper().readTree(out);
+    }
+
+    /** The first figure of this name in the JSON. */
+    public double figure(String name) throws IOException {
+        JsonNode figure = json().findValue(name);
+        assertThat(figure != null && figure.isNumber())
+                .as("%s in %s", name, out)
+                .isTrue();
+        return figure.doubleValue();
     }
 
     List<JsonNode> lines() throws IOException {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.headgate.Outside;
+import dev.headgate.cli.Run;
 import dev.headgate.simulate.Trace;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -45,12 +46,10 @@ class AnalyzeLogsTest {
                 arrivals.length,
                 i -> format("%d,%.6f", spedUp.apply(i).longValue(), trace.demands()[i]));
 
-        Command spread = Command.run("analyze", "--json", "--load", "0.7", cut);
+        Run spread = Run.of("analyze", "--json", "--load", "0.7", cut);
 
         assertThat(spread.figure("replay"))
-                .isCloseTo(
-                        Command.run("analyze", "--json", "--load", "0.7", exact).figure("replay"),
-                        withinPercentage(15));
+                .isCloseTo(Run.of("analyze", "--json", "--load", "0.7", exact).figure("replay"), withinPercentage(15));
         assertThat(spread.out()).contains("\"spread\":true");
     }
 
@@ -62,10 +61,10 @@ class AnalyzeLogsTest {
                 Files.readAllLines(withDemands).stream()
                         .map(line -> line.substring(0, line.lastIndexOf(',')))
                         .toList());
-        Command known = Command.run("analyze", "--json", "--load", "0.7", withDemands);
+        Run known = Run.of("analyze", "--json", "--load", "0.7", withDemands);
 
         // The trace's own demands are this function of its sizes.
-        Command scaled = Command.run(
+        Run scaled = Run.of(
                 "analyze",
                 "--json",
                 "--load",
@@ -75,7 +74,7 @@ class AnalyzeLogsTest {
                 "--byte-cost",
                 "12.157ms+2.4314ms/kB",
                 sizes);
-        Command relative = Command.run("analyze", "--json", "--load", "0.7", "--batch-size", "1", sizes);
+        Run relative = Run.of("analyze", "--json", "--load", "0.7", "--batch-size", "1", sizes);
 
         assertThat(scaled.figure("events")).isEqualTo(30_969);
         assertThat(scaled.figure("replay")).isCloseTo(known.figure("replay"), withinPercentage(5));
@@ -91,7 +90,7 @@ class AnalyzeLogsTest {
                 30,
                 i -> i + ".5," + 1000 * i + "," + (i < 5 ? format("%.3f", 0.01 + 0.002 * i) : ""));
 
-        assertThat(Command.run("analyze", "--json", file).figure("meanDemand"))
+        assertThat(Run.of("analyze", "--json", file).figure("meanDemand"))
                 .isCloseTo(0.01 + 0.002 * 14.5, withinPercentage(1));
     }
 
@@ -106,7 +105,7 @@ class AnalyzeLogsTest {
             return format("%.3f,%.3f", 1.79e9 + end / 1e3, (end - (long) clock[0]) / 1e3);
         });
 
-        Command command = Command.run(
+        Run command = Run.of(
                 "analyze", "--json", "--stamp", "end", "--cores", "100", "--load", "0.5", "--batch-size", "1", file);
 
         assertThat(command.figure("ca2")).isCloseTo(1, withinPercentage(10));
@@ -118,13 +117,13 @@ class AnalyzeLogsTest {
         List<String> lines = nginx(200);
         List<String> newestFirst = new ArrayList<>(lines);
         Collections.reverse(newestFirst);
-        Command whole = Command.run("analyze", "--json", Files.write(folder.resolve("whole"), lines));
+        Run whole = Run.of("analyze", "--json", Files.write(folder.resolve("whole"), lines));
 
         assertThat(whole.figure("events")).isEqualTo(200);
-        assertThat(Command.run("analyze", "--json", Files.write(folder.resolve("reversed"), newestFirst))
+        assertThat(Run.of("analyze", "--json", Files.write(folder.resolve("reversed"), newestFirst))
                         .out())
                 .isEqualTo(whole.out());
-        assertThat(Command.run(
+        assertThat(Run.of(
                                 "analyze",
                                 "--json",
                                 Files.createFile(folder.resolve("log")),
@@ -142,8 +141,8 @@ class AnalyzeLogsTest {
                         .toList());
         Path page = folder.resolve("report.html");
 
-        for (Command command : List.of(
-                Command.run("analyze", "--html", page, log), Command.run("run", "--slo", "1s", "--input", log))) {
+        for (Run command :
+                List.of(Run.of("analyze", "--html", page, log), Run.of("run", "--slo", "1s", "--input", log))) {
             assertThat(command.status()).as(command.err()).isZero();
             assertThat(command.out()).isNotEmpty();
             assertThat(command.out() + command.err() + Files.readString(page)).doesNotMatch(Sample.PRIVATE);

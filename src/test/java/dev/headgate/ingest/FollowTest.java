@@ -4,6 +4,7 @@ import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.headgate.cli.Run;
 import dev.headgate.ingest.format.Hints;
 import dev.headgate.wire.RequestEvent;
 import java.io.IOException;
@@ -67,8 +68,8 @@ class FollowTest {
     void theAgentDecidesFromAFollowedLogAcrossARotation() throws IOException {
         Path log = Files.writeString(folder.resolve("access.log"), second(22) + second(23) + second(24));
         Path decisions = Files.createFile(folder.resolve("decisions"));
-        Future<Command> agent = background.submit(
-                () -> Command.run("run", "--slo", "5s", "--input", log, "--follow", "--output", decisions));
+        Future<Run> agent = background.submit(
+                () -> Run.of("run", "--slo", "5s", "--input", log, "--follow", "--output", decisions));
         await().until(() -> Files.readString(decisions).contains("\"time\":1790000004"));
 
         Files.move(log, folder.resolve("access.log.1"));

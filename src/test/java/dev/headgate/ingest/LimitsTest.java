@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.headgate.cli.Run;
 import dev.headgate.ingest.format.Decoder;
 import dev.headgate.ingest.format.Hints;
 import java.io.ByteArrayInputStream;
@@ -100,7 +101,7 @@ class LimitsTest {
                         Files.writeString(folder.resolve("noise"), GOOD + "??\n".repeat(50)),
                                 "50 of 51 lines are unreadable")
                 .forEach((file, cause) -> {
-                    Command command = Command.run("analyze", file);
+                    Run command = Run.of("analyze", file);
                     assertThat(command.status()).isEqualTo(2);
                     assertThat(command.err()).hasLineCount(1).contains(file.toString(), cause);
                 });
@@ -108,7 +109,7 @@ class LimitsTest {
 
     @Test
     void everyBadLineIsCountedAndOnlyTheFirstFewAreShown() throws IOException {
-        Command command = Command.run(
+        Run command = Run.of(
                 "analyze", "--json", Files.writeString(folder.resolve("in"), (GOOD + GOOD + "??\n").repeat(100)));
 
         assertThat(command.figure("events")).isEqualTo(200);
