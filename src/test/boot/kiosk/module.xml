@@ -78,7 +78,12 @@
     </dependency>
     <dependency>
       <groupId>io.grpc</groupId>
-      <artifactId>grpc-api</artifactId>
+      <artifactId>grpc-inprocess</artifactId>
+      <version>${@name@.grpc}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-stub</artifactId>
       <version>${@name@.grpc}</version>
     </dependency>
   </dependencies>

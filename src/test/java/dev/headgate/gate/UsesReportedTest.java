@@ -1,6 +1,7 @@
 package dev.headgate.gate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.headgate.wire.RequestEvent;
@@ -60,7 +61,7 @@ class UsesReportedTest {
         try (Permit permit = gate.acquire("a")) {
             CompletableFuture<Resource.Use> query = pool.acquireAsync(permit);
             manual.pass(QUARTER.multipliedBy(3));
-            assertThat(query).isCompletedExceptionally();
+            assertThatThrownBy(query::join).hasCauseInstanceOf(RefusedException.class);
         }
         assertThat(reported()).containsExactly(new Use("db", 1, 0, 0.25, Double.NaN));
     }

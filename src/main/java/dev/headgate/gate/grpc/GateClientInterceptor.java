@@ -5,6 +5,7 @@ import dev.headgate.gate.Criticality;
 import dev.headgate.gate.Gate;
 import dev.headgate.gate.Permit;
 import dev.headgate.gate.Resource;
+import dev.headgate.gate.adapter.FailOpen;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
@@ -23,6 +24,7 @@ import java.util.Objects;
  * }</pre>
  */
 public final class GateClientInterceptor implements ClientInterceptor {
+    private final FailOpen failOpen = new FailOpen(GateClientInterceptor.class, "the call goes on without the gate");
     private final Gate gate;
     private final CallHeaders headers;
 
@@ -38,15 +40,21 @@ public final class GateClientInterceptor implements ClientInterceptor {
 
     @Override
     public <Q, A> ClientCall<Q, A> interceptCall(MethodDescriptor<Q, A> method, CallOptions options, Channel next) {
+        ClientCall<Q, A> plain = next.newCall(method, options);
+        return Objects.requireNonNullElse(failOpen.attempt(() -> gated(plain, method, options, next)), plain);
+    }
+
+    private <Q, A> ClientCall<Q, A> gated(
+            ClientCall<Q, A> plain, MethodDescriptor<Q, A> method, CallOptions options, Channel next) {
         Criticality criticality = GateInterceptor.criticality();
-        ClientCall<Q, A> call = new ForwardingClientCall.SimpleForwardingClientCall<>(next.newCall(method, options)) {
+        ClientCall<Q, A> call = new ForwardingClientCall.SimpleForwardingClientCall<>(plain) {
             @Override
             public void start(Listener<A> listener, Metadata metadata) {
-                headers.passOn(criticality, (name, value) -> {
+                failOpen.run(() -> headers.passOn(criticality, (name, value) -> {
                     if (!metadata.containsKey(GateInterceptor.key(name))) {
                         metadata.put(GateInterceptor.key(name), value);
                     }
-                });
+                }));
                 super.start(listener, metadata);
             }
         };
@@ -54,9 +62,13 @@ public final class GateClientInterceptor implements ClientInterceptor {
             return call;
         }
         Permit permit = GateInterceptor.permit();
-        return new OutgoingCall<>(call, options, () -> {
-            Resource authority = gate.resource(Objects.requireNonNullElseGet(options.getAuthority(), next::authority));
-            return permit == null ? authority.acquireAsync() : authority.acquireAsync(permit);
-        });
+        return new OutgoingCall<>(
+                call,
+                options,
+                () -> failOpen.attempt(() -> {
+                    Resource authority =
+                            gate.resource(Objects.requireNonNullElseGet(options.getAuthority(), next::authority));
+                    return permit == null ? authority.acquireAsync() : authority.acquireAsync(permit);
+                }));
     }
 }

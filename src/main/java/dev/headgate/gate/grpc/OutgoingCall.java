@@ -35,7 +35,10 @@ final class OutgoingCall<Q, A> extends ClientCall<Q, A> {
 
     private final ClientCall<Q, A> call;
     private final CallOptions options;
-    private final Supplier<CompletableFuture<Resource.Use>> ask;
+
+    /** It gives null if the gate cannot be asked. */
+    private final Supplier<@Nullable CompletableFuture<Resource.Use>> ask;
+
     private final Context context = Context.current();
 
     /** Null if the call is to be sent, or else the status with which it ends. */
@@ -44,7 +47,7 @@ final class OutgoingCall<Q, A> extends ClientCall<Q, A> {
     /** Not null from a start that has to wait, until all that was put off has been done. */
     private @Nullable Queue<Runnable> putOff;
 
-    OutgoingCall(ClientCall<Q, A> call, CallOptions options, Supplier<CompletableFuture<Resource.Use>> ask) {
+    OutgoingCall(ClientCall<Q, A> call, CallOptions options, Supplier<@Nullable CompletableFuture<Resource.Use>> ask) {
         this.call = call;
         this.options = options;
         this.ask = ask;
@@ -54,6 +57,10 @@ final class OutgoingCall<Q, A> extends ClientCall<Q, A> {
     @SuppressWarnings("FutureReturnValueIgnored") // The callbacks deal with every outcome.
     public void start(Listener<A> listener, Metadata metadata) {
         CompletableFuture<Resource.Use> turn = ask.get();
+        if (turn == null) {
+            call.start(listener, metadata);
+            return;
+        }
         turn.whenComplete((use, failure) -> verdict.complete(failure == null ? null : refused(failure)));
         if (verdict.isDone() && verdict.join() == null) {
             send(turn, listener, metadata);

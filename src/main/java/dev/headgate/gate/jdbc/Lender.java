@@ -36,11 +36,7 @@ final class Lender extends Forwarder<DataSource> {
         ledger = new Ledger<>(gate, name, pool == null ? null : pool.figures(), Lender::isClosed);
         role = pool == null ? Role.UNKNOWN : Role.LENDS;
         if (pool != null) {
-            try {
-                ledger.resource();
-            } catch (RuntimeException | LinkageError e) {
-                ledger.fault(e);
-            }
+            ledger.open();
         }
     }
 
@@ -112,16 +108,10 @@ final class Lender extends Forwarder<DataSource> {
     }
 
     private Connection lend(Resource.@Nullable Use use, Connection connection) {
-        if (use == null) {
-            return connection;
-        }
-        try {
-            return (Connection) connections.proxy(new LentConnection(connection, ledger.lend(use, connection)));
-        } catch (RuntimeException | LinkageError e) {
-            ledger.fault(e);
-            Ledger.abandon(use);
-            return connection;
-        }
+        return use == null
+                ? connection
+                : ledger.lend(
+                        use, connection, loan -> (Connection) connections.proxy(new LentConnection(connection, loan)));
     }
 
     static boolean leadsToGated(Wrapper wrapper) {

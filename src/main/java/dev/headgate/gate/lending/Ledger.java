@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -125,11 +126,28 @@ public final class Ledger<C> {
         return resource;
     }
 
-    public Loan lend(Resource.Use use, C connection) {
-        Loan loan = new Loan(use, connection);
-        loans.add(loan);
-        scheduleAudit();
-        return loan;
+    /** Shows the gate the pool before its first use. */
+    public void open() {
+        try {
+            resource();
+        } catch (RuntimeException | LinkageError e) {
+            fault(e);
+        }
+    }
+
+    /** Gives the connection in its wrapper, or as it is if that fails. */
+    public C lend(Resource.Use use, C connection, Function<Loan, C> wrapper) {
+        try {
+            Loan loan = new Loan(use, connection);
+            C wrapped = wrapper.apply(loan);
+            loans.add(loan);
+            scheduleAudit();
+            return wrapped;
+        } catch (RuntimeException | LinkageError e) {
+            fault(e);
+            abandon(use);
+            return connection;
+        }
     }
 
     /** Ends a use whose length says nothing of the usual hold time. */

@@ -34,7 +34,7 @@ final class Lender extends Forwarder<ConnectionFactory> {
                 pool.getMetrics().map(metrics -> figures(metrics, timeout)).orElse(null);
         // A connection of R2DBC cannot say whether it is closed.
         ledger = new Ledger<>(gate, name, figures, connection -> false);
-        ledger.resource();
+        ledger.open();
     }
 
     private static Pool figures(PoolMetrics metrics, long timeoutMillis) {
@@ -86,12 +86,17 @@ final class Lender extends Forwarder<ConnectionFactory> {
                 .onErrorMap(
                         RefusedException.class, refused -> new R2dbcTimeoutException(ledger.refusal(refused), refused))
                 .flatMap(use -> Mono.from(target.create()).map(connection -> {
-                    Object proxy = connections.proxy(new LentConnection(connection, ledger.lend(use, connection)));
+                    Connection given = lend(use, connection);
                     lent.set(true);
-                    return (Connection) proxy;
+                    return given;
                 }))
                 .doOnTerminate(withdraw)
                 .doOnCancel(withdraw);
+    }
+
+    private Connection lend(Resource.Use use, Connection connection) {
+        return ledger.lend(
+                use, connection, loan -> (Connection) connections.proxy(new LentConnection(connection, loan)));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A turn that is cancelled or refused has nothing to give back.

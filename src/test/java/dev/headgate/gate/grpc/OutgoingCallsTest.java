@@ -13,9 +13,11 @@ import dev.headgate.gate.RefusedException;
 import dev.headgate.gate.Resource;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
+import io.grpc.ClientCall;
 import io.grpc.ClientInterceptors;
 import io.grpc.Context;
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.ClientCalls;
@@ -154,5 +156,23 @@ class OutgoingCallsTest {
             assertThat(status.getCause()).isInstanceOf(RefusedException.class);
         }
         assertThat(received).isEmpty();
+    }
+
+    @Test
+    void aCallForWhichTheGateCannotBeAskedIsSentAllTheSame() {
+        Channel ofAnotherVersion = new Channel() {
+            @Override
+            public <Q, A> ClientCall<Q, A> newCall(MethodDescriptor<Q, A> method, CallOptions options) {
+                return stock.channel.newCall(method, options);
+            }
+
+            @Override
+            public String authority() {
+                throw new NoSuchMethodError("added in a later version");
+            }
+        };
+
+        assertThat(call(ClientInterceptors.intercept(ofAnotherVersion, new GateClientInterceptor(rig.gate))))
+                .isEqualTo("NORMAL");
     }
 }

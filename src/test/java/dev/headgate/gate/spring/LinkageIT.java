@@ -2,6 +2,13 @@ package dev.headgate.gate.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.headgate.Child;
+import dev.headgate.agent.Agent;
+import dev.headgate.agent.AgentSettings;
+import dev.headgate.agent.KafkaSettings;
+import dev.headgate.control.settings.ControlSettings;
+import dev.headgate.control.settings.Objective;
+import dev.headgate.demo.Broker;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
@@ -11,10 +18,12 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.jar.JarFile;
 import java.util.regex.Pattern;
 import java.util.zip.ZipEntry;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.asm.ClassReader;
@@ -54,6 +63,21 @@ class LinkageIT {
             }
         }
         assertThat(missing).isEmpty();
+    }
+
+    @Test
+    void theOldestGrpcAndKafkaClientsCarryRealCalls() throws Exception {
+        BootApplication.build(Path.of(System.getProperty("headgate.jar")));
+        try (Broker broker = new Broker(0, Map.of()).start();
+                Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4)))) {
+            agent.connect(KafkaSettings.of(broker.address()));
+            try (Child peers = Kiosk.OLDEST.launch("devtools", "kiosk.Peers", broker.address())) {
+                assertThat(peers.exitStatus()).as(peers.output()).isZero();
+                assertThat(peers.output())
+                        .contains("Kafka version: 3.9.1", "while full: UNAVAILABLE", "ENFORCING: hello")
+                        .doesNotContain("said once");
+            }
+        }
     }
 
     private static Set<Member> usedBy(Path jar) throws IOException {
