@@ -186,6 +186,7 @@ public final class Bulkhead {
     /** Whether the claim could have a unit now. A request that holds one already is not kept from its next by the limit. */
     boolean admits(Claim claim, double now) {
         return (claim.depth > 1 ? !full() : hasRoom(claim, now))
+                && !(claim instanceof Ticket ticket && ticket.awaitsStall && Workers.stalled(ticket.share(), now))
                 && (size == 0 || reserve.admits(claim, size, size - inUse, now));
     }
 

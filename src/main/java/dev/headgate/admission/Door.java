@@ -27,7 +27,7 @@ final class Door {
         Route route = ticket.entry();
         Bulkhead bulkhead = ticket.bulkhead();
         boolean calm = bulkhead.search.calm();
-        if ((calm && route.bottleneck == null && !workers.crowded()) || !orders.given()) {
+        if ((calm && route.bottleneck == null && !workers.crowded() && ticket.backlog == 0) || !orders.given()) {
             return Verdict.ENTER;
         }
         if (!calm) {
@@ -36,23 +36,33 @@ final class Door {
         if (workers.running() < orders.bounds().minRunning()) {
             return Verdict.ENTER;
         }
+        if (workers.backlog.refuses(ticket, orders.objectiveOf(ticket), now)) {
+            tenants.ask(ticket);
+            tenants.contended(now);
+            return refusal(ticket, LaneReport.Hold.CONGESTED, orders, now);
+        }
         shedding.shed(orders, now);
         if (workers.refuses(ticket, orders.objectiveOf(ticket), now)) {
-            route.held(LaneReport.Hold.HANGING, now);
-            ticket.wouldWait = true;
-            return orders.enforcing() ? Verdict.REFUSE : Verdict.ENTER;
+            return refusal(ticket, LaneReport.Hold.HANGING, orders, now);
         }
         if (orders.enforcing() && shedding.excess(ticket, orders, now)) {
             route.held(route.hold, now);
             tenants.ask(ticket);
             return Verdict.REFUSE;
         }
-        if (bulkhead.waiting() == 0 && bulkhead.hasRoom(ticket, now)) {
+        ticket.awaitsStall = mayWait && workers.keepsBack(ticket, now);
+        if (bulkhead.waiting() == 0 && bulkhead.admits(ticket, now)) {
             return Verdict.ENTER;
         }
         route.held(orders.enforcing() ? Queues.holdOf(ticket) : LaneReport.Hold.CONGESTED, now);
         ticket.wouldWait = true;
         return orders.enforcing() ? withoutRoom(bulkhead, mayWait, now) : Verdict.ENTER;
+    }
+
+    private static Verdict refusal(Ticket ticket, LaneReport.Hold why, Orders orders, double now) {
+        ticket.entry().held(why, now);
+        ticket.wouldWait = true;
+        return orders.enforcing() ? Verdict.REFUSE : Verdict.ENTER;
     }
 
     private Verdict withoutRoom(Bulkhead bulkhead, boolean mayWait, double now) {

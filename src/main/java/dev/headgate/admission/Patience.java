@@ -16,7 +16,13 @@ final class Patience {
     /** From when it can no longer be in time. */
     static double lateAt(Claim claim, Orders orders, double now) {
         double rest = rest(claim);
-        return Math.max(claim.ticket().asked + orders.objectiveOf(claim) - rest, now + LEAST * rest);
+        return Math.max(
+                claim.ticket().asked - claim.ticket().backlog + orders.objectiveOf(claim) - rest, now + LEAST * rest);
+    }
+
+    /** For how long a request that takes so many seconds can have waited, and still be in time. */
+    static double allowance(double objective, double latency) {
+        return Math.max(LEAST * objective, objective - (1 + SPREAD) * latency);
     }
 
     /** The time that its request will likely need once it has the unit. */

@@ -140,7 +140,7 @@ final class Queues {
     /** Why the claim does not get a unit. */
     static LaneReport.Hold holdOf(Claim claim) {
         LimitSearch search = claim.bulkhead().search;
-        if (Workers.hangs(claim.share())) {
+        if (Workers.hangs(claim.share()) || claim.ticket().awaitsStall) {
             return LaneReport.Hold.HANGING;
         }
         if (!claim.bulkhead().congested()) {

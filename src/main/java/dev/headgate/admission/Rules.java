@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.LaneReport;
 import dev.headgate.wire.Outcome;
+import dev.headgate.wire.decision.LanePlan;
 import dev.headgate.wire.decision.Lanes;
 import dev.headgate.wire.decision.Limits;
 import dev.headgate.wire.route.Probes;
@@ -84,6 +85,11 @@ public final class Rules {
         workers.set(count);
     }
 
+    /** How many requests wait in the server for a worker. To be called with each tick, where that is known. */
+    public void setBacklog(int queued, double time) {
+        workers.backlog.sample(queued, orders.objectiveOf(LanePlan.NONE), time);
+    }
+
     /** The share of the processors used since the last call, or NaN. To be called about ten times a second. */
     public void cpuUsed(double share) {
         cpu.used(share, room.size() > 0);
@@ -100,6 +106,7 @@ public final class Rules {
         ticket.account = tenants.of(terms.tenant(), now);
         boolean deferred = terms.retry() || tenants.defers(ticket, now);
         ticket.tier = Tier.of(terms.worth() == null ? route.plan.worth() : terms.worth(), deferred);
+        ticket.backlog = workers.backlog.leave(now);
         if (ticket.exempt) {
             ticket.started = now;
             return true;

@@ -42,6 +42,8 @@ final class Share {
 
     double grantedAt = Double.NEGATIVE_INFINITY;
 
+    double releasedAt = Double.NEGATIVE_INFINITY;
+
     /** When a claim last ended in time. */
     double answeredAt = Double.NEGATIVE_INFINITY;
 

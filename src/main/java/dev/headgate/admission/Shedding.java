@@ -67,6 +67,7 @@ final class Shedding {
                 needless = last != null && now >= last.lateAt;
             }
             if (last != null && needless) {
+                workers.backlog.relieved(orders.objectiveOf(last), now);
                 queues.refuse(last, now);
             }
         }
@@ -77,6 +78,7 @@ final class Shedding {
         return now >= claim.lateAt
                 || (bulkhead.congested()
                         && workers.exhaustedBy(bulkhead.waiting())
+                        && workers.backlog.urgent(orders.objectiveOf(claim), now)
                         && now - exhaustedSince > GRACE * orders.objectiveOf(claim));
     }
 }

@@ -46,6 +46,12 @@ public abstract class Ticket extends Claim {
 
     boolean charged;
 
+    /** Seconds spent in the server's own queue for a worker, before it arrived. */
+    double backlog;
+
+    /** Whether it would take one of the last workers for a route that has stalled, and so waits to see if that hangs. */
+    boolean awaitsStall;
+
     /** Seconds spent in the queues of resources. */
     double queued;
 

@@ -91,6 +91,7 @@ final class Units {
         double objective = orders.objectiveOf(claim);
         ageing.remove(claim, requireNonNull(claim.holders), now);
         bulkhead.released(now);
+        share.releasedAt = now;
         if (claim instanceof Ticket ticket) {
             bulkhead.paused -= ticket.paused() ? 1 : 0;
         } else {

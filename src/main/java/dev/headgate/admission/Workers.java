@@ -27,6 +27,11 @@ final class Workers {
 
     private static final double NEGLIGIBLE = 0.02;
 
+    /** A route has stalled if it has so many in flight, and none has ended for so many of its usual latencies. */
+    private static final int STALLED_REQUESTS = 3;
+
+    private static final double STALLED_LATENCIES = 3;
+
     /** Each try may cost a worker until its timeout, and only a try can show a recovery. */
     private static final double OBJECTIVES_BETWEEN_TRIES = 2;
 
@@ -43,6 +48,7 @@ final class Workers {
         STUCK
     }
 
+    final Backlog backlog = new Backlog();
     private int told = UNKNOWN;
     private int assumed = USUAL_COUNT;
     private double assumedAt;
@@ -145,6 +151,23 @@ final class Workers {
                 && (share.mostlyTimely()
                         ? busy() >= LAST * count()
                         : exhausted() || !worthTrying(share, objective, now));
+    }
+
+    /**
+     * Whether the request had better wait at the door. Few workers can all be taken before anything is overdue, and one that
+     * waits can still be refused. Had it gone in, it would have stalled with the others.
+     */
+    boolean keepsBack(Ticket ticket, double now) {
+        return told > 0 && crowded() && ticket.share().held() > NEGLIGIBLE * told && stalled(ticket.share(), now);
+    }
+
+    /** Whether a route's requests have stopped ending, though it is too soon to say that they hang. */
+    static boolean stalled(Share door, double now) {
+        double usual = door.route.latency.baseline();
+        return usual > 0
+                && door.held() >= STALLED_REQUESTS
+                && door.held() - door.young.size() < OVERDUE * door.held()
+                && now - Math.max(door.heldSince(), door.releasedAt) > STALLED_LATENCIES * usual;
     }
 
     static boolean hangs(Share share) {

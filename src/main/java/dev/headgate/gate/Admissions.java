@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.headgate.admission.Rules;
 import dev.headgate.admission.Terms;
+import dev.headgate.gate.adapter.FailOpen;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.decision.Discipline;
 import dev.headgate.wire.decision.Limits;
@@ -14,6 +15,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +33,8 @@ final class Admissions {
     }
 
     final Guard guard;
+    volatile IntSupplier workerQueue = () -> 0;
+    private final FailOpen failOpen = new FailOpen(Gate.class, "the server's queue for a worker goes unseen");
     private final LongSupplier nanoTime;
     private final long origin;
     private final Outbox outbox = new Outbox();
@@ -229,7 +233,16 @@ final class Admissions {
         if (guard.fault != null) {
             recover();
         }
-        guard.change(rules -> leaked.addAndGet(rules.tick(now())));
+        int queued = queuedForWorkers();
+        guard.change(rules -> {
+            rules.setBacklog(queued, now());
+            leaked.addAndGet(rules.tick(now()));
+        });
+    }
+
+    private int queuedForWorkers() {
+        Integer queued = failOpen.attempt(() -> workerQueue.getAsInt());
+        return queued == null ? 0 : Math.max(0, queued);
     }
 
     /** How many permits and units have been taken back since the last call, from holders that never gave them up. */

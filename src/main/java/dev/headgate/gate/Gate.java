@@ -18,6 +18,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -237,6 +238,14 @@ public final class Gate implements AutoCloseable {
             admissions.setWorkers(count);
             workers = OptionalInt.of(count);
         }
+    }
+
+    /**
+     * Shows the gate how many requests wait in the server for a worker, which it asks a hundred times a second. Without that,
+     * a route can take all of a few workers while it is still in time. The servlet filter asks its container.
+     */
+    public void workerQueue(IntSupplier length) {
+        admissions.workerQueue = length;
     }
 
     void fixWorkers(int count) {

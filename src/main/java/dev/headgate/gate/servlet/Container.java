@@ -7,8 +7,10 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
-import java.util.OptionalInt;
+import java.util.Optional;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -75,50 +77,75 @@ final class Container {
         return names;
     }
 
-    /** How many threads serve requests; 0 if they are virtual, as this one then is. Call it from a request. */
-    OptionalInt workers() {
+    /** The threads that serve requests, and how many requests wait for one. A count of 0 says that they are virtual. */
+    record Workers(int count, IntSupplier queued) {}
+
+    /** Call it from a request. */
+    Optional<Workers> workers() {
         try {
             if (has(Thread.currentThread(), "isVirtual") && (Boolean) get(Thread.currentThread(), "isVirtual")) {
-                return OptionalInt.of(0);
+                return Optional.of(new Workers(0, () -> 0));
             }
             if (context.getClass().getName().startsWith("io.undertow.")) {
-                return OptionalInt.of(undertowWorkers());
+                return Optional.of(undertowWorkers());
             }
             Object tomcat = tomcatContext();
-            if (tomcat == null) {
-                return OptionalInt.of(jettyWorkers());
-            }
-            int most = 0;
-            for (Object connector : all(get(tomcat, "getParent", "getParent", "getService", "findConnectors"))) {
-                Object pool = get(connector, "getProtocolHandler", "getExecutor");
-                most = Math.max(
-                        most, (Integer) get(pool, has(pool, "getMaxThreads") ? "getMaxThreads" : "getMaximumPoolSize"));
-            }
-            return most > 0 ? OptionalInt.of(most) : OptionalInt.empty();
+            return tomcat == null ? Optional.of(jettyWorkers()) : tomcatWorkers(tomcat);
         } catch (ReflectiveOperationException | RuntimeException | LinkageError unknown) {
-            return OptionalInt.empty();
+            return Optional.empty();
         }
     }
 
+    /** Those of its largest connector. */
+    private static Optional<Workers> tomcatWorkers(Object tomcat) throws ReflectiveOperationException {
+        List<Workers> pools = new ArrayList<>();
+        for (Object connector : all(get(tomcat, "getParent", "getParent", "getService", "findConnectors"))) {
+            Object pool = get(connector, "getProtocolHandler", "getExecutor");
+            pools.add(
+                    has(pool, "getMaxThreads")
+                            ? new Workers((Integer) get(pool, "getMaxThreads"), gauge(pool, "getQueueSize"))
+                            : ofExecutor(pool));
+        }
+        return pools.stream().filter(pool -> pool.count() > 0).max(Comparator.comparingInt(Workers::count));
+    }
+
     /** They are XNIO's, unless the deployment has an executor of its own. */
-    private int undertowWorkers() throws ReflectiveOperationException {
+    private Workers undertowWorkers() throws ReflectiveOperationException {
         Object deployment = get(context, "getDeployment");
         Object own = deployment.getClass().getMethod("getExecutor").invoke(deployment);
         if (own != null) {
-            return (Integer) get(own, "getMaximumPoolSize");
+            return ofExecutor(own);
         }
         Object request = Class.forName(
                         UNDERTOW_REQUEST, true, context.getClass().getClassLoader())
                 .getMethod("requireCurrent")
                 .invoke(null);
-        return (Integer) get(request, "getExchange", "getConnection", "getWorker", "getMXBean", "getMaxWorkerPoolSize");
+        Object pool = get(request, "getExchange", "getConnection", "getWorker", "getMXBean");
+        return new Workers((Integer) get(pool, "getMaxWorkerPoolSize"), gauge(pool, "getWorkerQueueSize"));
     }
 
     /** Its acceptors and selectors come out of the same pool. */
-    private int jettyWorkers() throws ReflectiveOperationException {
+    private Workers jettyWorkers() throws ReflectiveOperationException {
         Object pool = get(jettyContext(), "getServer", "getThreadPool");
         int leased = has(pool, "getLeasedThreads") ? (Integer) get(pool, "getLeasedThreads") : 0;
-        return Math.max(1, (Integer) get(pool, "getMaxThreads") - leased);
+        return new Workers(Math.max(1, (Integer) get(pool, "getMaxThreads") - leased), gauge(pool, "getQueueSize"));
+    }
+
+    /** Tomcat's own has the methods of the JDK's, but not its class. */
+    private static Workers ofExecutor(Object pool) throws ReflectiveOperationException {
+        return new Workers((Integer) get(pool, "getMaximumPoolSize"), all(get(pool, "getQueue"))::size);
+    }
+
+    /** It reads 0 if there is no such getter. */
+    private static IntSupplier gauge(Object pool, String getter) {
+        Method method = accessible(pool, getter);
+        return () -> {
+            try {
+                return method == null ? 0 : (Integer) method.invoke(pool);
+            } catch (ReflectiveOperationException e) {
+                throw new IllegalStateException(e);
+            }
+        };
     }
 
     private @Nullable Object tomcatContext() throws ReflectiveOperationException {
@@ -137,16 +164,19 @@ final class Container {
     private static Object get(Object start, String... getters) throws ReflectiveOperationException {
         Object value = start;
         for (String getter : getters) {
-            Method method = declaration(value.getClass(), getter);
-            // A public method may be declared by a class that is not.
-            value = method == null || !(method.canAccess(value) || method.trySetAccessible())
-                    ? null
-                    : method.invoke(value);
+            Method method = accessible(value, getter);
+            value = method == null ? null : method.invoke(value);
             if (value == null) {
                 throw new NoSuchMethodException(getter);
             }
         }
         return value;
+    }
+
+    /** A public method may be declared by a class that is not. */
+    private static @Nullable Method accessible(Object target, String getter) {
+        Method method = declaration(target.getClass(), getter);
+        return method != null && (method.canAccess(target) || method.trySetAccessible()) ? method : null;
     }
 
     private static @Nullable Method declaration(Class<?> type, String getter) {

@@ -122,7 +122,11 @@ final class Entrance {
     private synchronized BlockedThreads countWorkers() {
         BlockedThreads known = blocked;
         if (known == null) {
-            OptionalInt count = workers.isPresent() ? workers : container.workers();
+            Optional<Container.Workers> asked = container.workers();
+            asked.ifPresent(pool -> gate.workerQueue(pool.queued()));
+            OptionalInt count = workers.isPresent() || asked.isEmpty()
+                    ? workers
+                    : OptionalInt.of(asked.get().count());
             known = new BlockedThreads(gate, maxBlocked, count);
             count.ifPresent(gate::workers);
             if (count.isEmpty()) {

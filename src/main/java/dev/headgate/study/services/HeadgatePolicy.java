@@ -40,6 +40,7 @@ public final class HeadgatePolicy implements Policy {
     private final ThreadAllowance allowance;
     private final Map<String, Bulkhead> resources = new HashMap<>();
     private Limits limits = Limits.none();
+    private int backlog;
     private int atTheDoor;
     private boolean blind;
 
@@ -62,6 +63,7 @@ public final class HeadgatePolicy implements Policy {
             double now = now();
             agent.tick(
                     now, () -> rules.heartbeat(Event.DEFAULT_NODE, now, 0, 0, now), decision -> follow(decision, now));
+            rules.setBacklog(backlog, now);
             rules.tick(now);
         });
     }
@@ -101,8 +103,11 @@ public final class HeadgatePolicy implements Policy {
     public void admit(Attempt attempt) {
         if (spec.rough()) {
             ServiceSpec.Flow flow = attempt.flow();
-            attempt.takeWorker(() ->
-                    admit(attempt, allowance.mayWait(atTheDoor, flow.worth(), limits.classOf(flow.route()) == 0)));
+            backlog++;
+            attempt.takeWorker(() -> {
+                backlog--;
+                admit(attempt, allowance.mayWait(atTheDoor, flow.worth(), limits.classOf(flow.route()) == 0));
+            });
         } else {
             admit(attempt, true);
         }
