@@ -493,6 +493,8 @@
         <version>3.14.1</version>
         <configuration>
           <proc>none</proc>
+          <!-- Actuator binds a request's fields to parameters by name. -->
+          <parameters>true</parameters>
         </configuration>
       </plugin>
       <plugin>

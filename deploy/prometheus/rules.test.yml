@@ -40,6 +40,15 @@ tests:
         eval_time: 60m
         exp_samples: [{labels: '{alertname="HeadgateDown",instance="a"}', value: 1}]
 
+  - name: a gate that is left off is not forgotten
+    interval: 1m
+    input_series:
+      - {series: 'headgate_gate_switched_off', values: 1x70}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 65m
+        exp_samples: [{labels: '{alertname="HeadgateSwitchedOff"}', value: 1}]
+
   - name: each fault raises its alert
     interval: 1m
     input_series:
@@ -50,6 +59,8 @@ tests:
       - {series: 'headgate_load{node="a"}', values: 1.4x30}
       - {series: 'headgate_measured_missed_ratio{node="a"}', values: 0.2x30}
       - {series: 'headgate_measured_refused_ratio{node="a"}', values: 0.1x30}
+      - {series: 'headgate_measured_failed_ratio{node="a"}', values: 0x30}
+      - {series: 'headgate_incident_seconds{node="a",route="GET /pay",resource="db"}', values: 0+60x30}
       - {series: 'headgate_predicted_mean_response_seconds{node="a"}', values: 0.1x30}
       - {series: 'headgate_measured_mean_response_seconds{node="a"}', values: 0.5x30}
       - {series: 'headgate_events_total', values: 0+1000x30}
@@ -66,6 +77,8 @@ tests:
         eval_time: 25m
         exp_samples:
           - {labels: '{alertname="HeadgateDown"}', value: 1}
+          - {labels: '{alertname="HeadgateRequestsMissed"}', value: 1}
+          - {labels: '{alertname="HeadgateIncident"}', value: 1}
           - {labels: '{alertname="HeadgateNotReady"}', value: 1}
           - {labels: '{alertname="HeadgateNodeSilent"}', value: 1}
           - {labels: '{alertname="HeadgateOverload"}', value: 1}

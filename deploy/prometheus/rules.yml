@@ -1,4 +1,4 @@
-# docs/operations.md says what each alert means and what to do.
+# docs/runbook.md says what each alert means and what to do.
 groups:
   - name: headgate-records
     rules:
@@ -14,6 +14,22 @@ groups:
 
   - name: headgate-alerts
     rules:
+      # A few misses in thin traffic are a large share, and no incident.
+      - alert: HeadgateRequestsMissed
+        expr: >-
+          avg_over_time(headgate_measured_missed_ratio[5m]) + avg_over_time(headgate_measured_failed_ratio[5m]) > 0.02
+          and on (instance, node) max_over_time(headgate_incident_seconds[5m])
+        labels: {severity: critical}
+        annotations: {summary: "Over five minutes, more than 2% of a node's requests were refused, late or failed."}
+      - alert: HeadgateIncident
+        expr: headgate_incident_seconds >= 10
+        labels: {severity: warning}
+        annotations: {summary: "Requests are being missed because of {{ $labels.route }}, at {{ $labels.resource }}."}
+      - alert: HeadgateSwitchedOff
+        expr: headgate_gate_switched_off == 1
+        for: 1h
+        labels: {severity: info}
+        annotations: {summary: "A gate was switched off an hour ago, and protects nothing."}
       # A pod found by annotation has another job, and is known by what it has reported.
       - alert: HeadgateDown
         expr: up{job="headgate"} == 0 or (up == 0 and last_over_time(headgate_ready[1d]))

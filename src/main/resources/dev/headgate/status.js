@@ -60,9 +60,9 @@ function showNodes(status) {
   }), 'No events yet.');
 }
 
-function showDetail({ decision, grown, routes, criticalities, tenants, changes, enforce }, node) {
+function showDetail({ decision, grown, routes, criticalities, tenants, changes, incidents, enforce }, node) {
   const { prediction } = decision;
-  byId('title').textContent = `Why ${decision.node} has these limits`;
+  byId('title').textContent = `How ${decision.node} is doing, and why`;
   byId('reason').textContent = decision.reason;
   byId('limits').textContent = `Pools: ${Object.entries(decision.pools).map(([name, size]) => `${name} ${limit(size)}`).join(', ')}.`
     + trust(prediction)
@@ -76,6 +76,9 @@ function showDetail({ decision, grown, routes, criticalities, tenants, changes, 
     ['p99 response', ...[node, prediction, grown].map(each => duration(each.p99Response))],
     ['missed', ...[node, prediction, grown].map(each => percent(each.missed))],
   ]);
+  fill('incidents', ['began', 'lasted', 'refused', 'served', 'late', 'cause'], incidents.map(each => [
+    clock(each.began), `${each.seconds} s${each.over ? '' : ' so far'}`, each.refused, each.served, each.late, `${each.cause.text} ${each.action}`,
+  ]), 'None.');
   showRoutes(routes, enforce);
   showResources(decision.resources);
   const payer = prefix => each => [prefix + each.name, figure(each.rate), percent(each.refused)];

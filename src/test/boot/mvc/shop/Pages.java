@@ -58,7 +58,7 @@ class Pages {
     @Bean
     static SecurityFilterChain security(HttpSecurity http) throws Exception {
         return http.authorizeHttpRequests(paths -> paths.requestMatchers("/me").authenticated().anyRequest().permitAll())
-                .csrf(csrf -> csrf.ignoringRequestMatchers("/api"))
+                .csrf(csrf -> csrf.ignoringRequestMatchers("/api", "/manage/**", "/actuator/**"))
                 .httpBasic(Customizer.withDefaults())
                 .build();
     }

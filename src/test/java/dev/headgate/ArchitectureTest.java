@@ -21,18 +21,19 @@ class ArchitectureTest {
     @CsvSource({
         "wire,",
         "daemon,",
-        "page,",
-        "admission,wire",
-        "gate,wire daemon admission control metrics",
+        "page,wire",
+        "diagnosis,wire",
+        "admission,wire diagnosis",
+        "gate,wire daemon page diagnosis admission control metrics",
         "metrics,wire estimate control",
         "ingest,wire",
-        "estimate,wire",
+        "estimate,wire diagnosis",
         "model,",
         "simulate,wire admission",
-        "control,wire estimate model simulate",
+        "control,wire diagnosis estimate model simulate",
         "actuate,wire daemon",
-        "agent,wire daemon page metrics ingest estimate model simulate control actuate",
-        "study,wire page admission ingest estimate model simulate control"
+        "agent,wire daemon page diagnosis metrics ingest estimate model simulate control actuate",
+        "study,wire page diagnosis admission ingest estimate model simulate control"
     })
     void aPackageImportsOnlyThoseBelowIt(String name, String below) {
         String[] allowed = (name + (below == null ? "" : " " + below)).split(" ", -1);
@@ -53,6 +54,7 @@ class ArchitectureTest {
                 .that()
                 .resideInAnyPackage(
                         "..headgate.admission..",
+                        "..headgate.diagnosis..",
                         "..headgate.estimate..",
                         "..headgate.model..",
                         "..headgate.simulate..",

@@ -1,5 +1,6 @@
 package dev.headgate.admission;
 
+import dev.headgate.wire.LaneReport;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Consumer;
@@ -22,10 +23,12 @@ final class Ageing {
 
     private final Deque<Share> round = new ArrayDeque<>();
     private final Workers workers;
+    private final Consumer<Ticket> onOverdue;
     private final Consumer<Claim> onLeak;
     private int streams;
 
-    Ageing(Workers workers, Consumer<Claim> onLeak) {
+    Ageing(Workers workers, Consumer<Ticket> onOverdue, Consumer<Claim> onLeak) {
+        this.onOverdue = onOverdue;
         this.workers = workers;
         this.onLeak = onLeak;
     }
@@ -56,12 +59,13 @@ final class Ageing {
     void tick(Orders orders, double now) {
         for (int i = Math.min(round.size(), SHARES_PER_TICK); i > 0; i--) {
             Share share = round.remove();
-            visit(share, orders.objectiveOf(share.route.plan), now);
+            visit(share, orders, now);
             share.watched = share.held() > 0 && round.add(share);
         }
     }
 
-    private void visit(Share share, double objective, double now) {
+    private void visit(Share share, Orders orders, double now) {
+        double objective = orders.objectiveOf(share.route.plan);
         for (Claim claim; (claim = share.young.before(now - objective)) != null; ) {
             if (share.held() == share.young.size()
                     && share.latency.known()
@@ -72,6 +76,7 @@ final class Ageing {
             share.overdue.add(claim);
             if (claim instanceof Ticket ticket) {
                 ticket.overdue = workers.classify(ticket);
+                onOverdue.accept(ticket);
             }
             share.stuck += !(claim instanceof Ticket ticket) || ticket.overdue == Workers.Overdue.STUCK ? 1 : 0;
         }
@@ -85,6 +90,10 @@ final class Ageing {
         }
         if (share == share.route.door) {
             workers.learn(share, objective, now);
+            // With every worker taken, no request comes that could be held back.
+            if (orders.given() && Workers.hangs(share) && workers.backlog.longestWait(now) > objective) {
+                share.route.held(LaneReport.Hold.HANGING, now);
+            }
         }
     }
 }

@@ -1,5 +1,7 @@
 package dev.headgate.admission;
 
+import dev.headgate.diagnosis.Place;
+
 /**
  * Something that requests wait for: a pool of known size, a dependency, or whatever a route uses that the gate cannot
  * see. Each has one queue, and one search for a limit. It belongs to one {@link Rules}.
@@ -31,6 +33,7 @@ public final class Bulkhead {
     final WaitQueue queue = new WaitQueue();
     final LimitSearch search = new LimitSearch(this);
     final Reserve reserve = new Reserve();
+    private final Overflow overflow = new Overflow();
 
     /** Of a route's requests in flight, those that are at a resource or wait for the CPU. */
     int paused;
@@ -50,7 +53,10 @@ public final class Bulkhead {
     long refusals;
     double advice = Double.NaN;
     private final String name;
-    private final Kind kind;
+
+    /** A route's is {@code UNSEEN}. An executor's claims are tasks: they cannot be refused, and their request need not wait for them. */
+    private final Place.Kind kind;
+
     private int size;
     private double timeout = DEFAULT_TIMEOUT;
     private int inUse;
@@ -59,30 +65,47 @@ public final class Bulkhead {
     private double warmAt = Double.POSITIVE_INFINITY;
     private double releasedAt = Double.NEGATIVE_INFINITY;
 
-    private enum Kind {
-        ROUTE,
-        RESOURCE,
-        /** Its claims are tasks: they cannot be refused once accepted, and their request need not be waiting for them. */
-        EXECUTOR
-    }
-
     /** {@code size} is 0 for a dependency. */
     public Bulkhead(String name, int size) {
-        this(name, size, Kind.RESOURCE);
+        this(name, size, Place.Kind.POOL);
     }
 
-    private Bulkhead(String name, int size, Kind kind) {
+    private Bulkhead(String name, int size, Place.Kind kind) {
         this.name = name;
         this.size = size;
         this.kind = kind;
     }
 
     public static Bulkhead ofExecutor(String name, int threads) {
-        return new Bulkhead(name, threads, Kind.EXECUTOR);
+        return new Bulkhead(name, threads, Place.Kind.EXECUTOR);
     }
 
     static Bulkhead ofRoute(String name) {
-        return new Bulkhead(name, 0, Kind.ROUTE);
+        return new Bulkhead(name, 0, Place.Kind.UNSEEN);
+    }
+
+    static Bulkhead of(Place place) {
+        return new Bulkhead(place.name(), 0, place.kind());
+    }
+
+    Place place() {
+        return isRoute()
+                ? Place.UNSEEN
+                : new Place(kind == Place.Kind.POOL && size == 0 ? Place.Kind.DEPENDENCY : kind, name, size);
+    }
+
+    /** Any thread may ask, and may get figures that are a moment old. */
+    public ResourceState state() {
+        int inPool = overflow.waiting();
+        return new ResourceState(
+                name,
+                size,
+                limit(),
+                Math.max(0, inUse - inPool),
+                waiting() + inPool,
+                grants,
+                overflow.waited,
+                refusals);
     }
 
     /** It takes effect at the next tick. {@code timeout} is for how long the pool itself lets a caller wait. */
@@ -135,11 +158,11 @@ public final class Bulkhead {
     }
 
     boolean isRoute() {
-        return kind == Kind.ROUTE;
+        return kind == Place.Kind.UNSEEN;
     }
 
     boolean isExecutor() {
-        return kind == Kind.EXECUTOR;
+        return kind == Place.Kind.EXECUTOR;
     }
 
     /** Those that are at work behind the gate. */
@@ -193,6 +216,7 @@ public final class Bulkhead {
     void granted(Claim claim, double now) {
         inUse++;
         grants++;
+        overflow.granted(claim, this, now);
         grantedAt = now;
         warmAt = claim.share().route.background() ? warmAt : Math.min(warmAt, now + WARM_UP_SECONDS);
         if (!isRoute()
@@ -212,8 +236,9 @@ public final class Bulkhead {
         }
     }
 
-    void released(double now) {
+    void released(Claim claim, double now) {
         releasedAt = now;
         inUse--;
+        overflow.released(claim, this, now);
     }
 }

@@ -10,6 +10,14 @@ public abstract class Claim {
     final double asked;
     double granted = Double.NaN;
 
+    /** Whether it has been granted, but waits in the pool itself; and if not, since when it has really had its unit. */
+    boolean overflows;
+
+    double heldFrom;
+
+    /** Seconds for which its request has been at other resources meanwhile. */
+    double nested;
+
     @Nullable
     Bulkhead bulkhead;
 
@@ -82,6 +90,11 @@ public abstract class Claim {
     /** For how long it has held its unit. */
     double latency(double now) {
         return now - granted;
+    }
+
+    /** By how much its wait and its own hold have exceeded the usual hold. */
+    final double excess(double now) {
+        return now - asked - nested - share().latency.baseline();
     }
 
     /** What a request of its route takes of the bulkhead in all. Latency at an unknown size includes a queue, so the baseline counts. */

@@ -51,6 +51,10 @@ final class CpuLimit {
         forCpu = enforced && limits.lanes().planned();
     }
 
+    boolean saturated() {
+        return saturatedReadings == READINGS_IN_A_ROW;
+    }
+
     int slots() {
         return recent + older;
     }

@@ -39,6 +39,7 @@ final class Door {
         if (workers.backlog.refuses(ticket, orders.objectiveOf(ticket), now)) {
             tenants.ask(ticket);
             tenants.contended(now);
+            ticket.refusedForBacklog = true;
             return refusal(ticket, LaneReport.Hold.CONGESTED, orders, now);
         }
         shedding.shed(orders, now);
@@ -47,6 +48,7 @@ final class Door {
         }
         if (orders.enforcing() && shedding.excess(ticket, orders, now)) {
             route.held(route.hold, now);
+            ticket.refusedAt = route.bottleneck;
             tenants.ask(ticket);
             return Verdict.REFUSE;
         }

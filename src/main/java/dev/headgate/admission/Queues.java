@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /**
  * The waiters of all bulkheads: when each is served, and when it is given up.
@@ -41,6 +42,7 @@ final class Queues {
     private final PriorityQueue<Alarm> alarms = new PriorityQueue<>(Comparator.comparingDouble(Alarm::time));
     private final Workers workers;
     private final Granter onGrant;
+    private final Consumer<Ticket> onOverdue;
     private final BiConsumer<Claim, Outcome> onRefusal;
     private Orders orders = Orders.NONE;
     private int atDoor;
@@ -50,7 +52,8 @@ final class Queues {
         void grant(Claim claim, double now);
     }
 
-    Queues(Workers workers, Granter onGrant, BiConsumer<Claim, Outcome> onRefusal) {
+    Queues(Workers workers, Granter onGrant, Consumer<Ticket> onOverdue, BiConsumer<Claim, Outcome> onRefusal) {
+        this.onOverdue = onOverdue;
         this.workers = workers;
         this.onGrant = onGrant;
         this.onRefusal = onRefusal;
@@ -190,6 +193,9 @@ final class Queues {
         double waited = (now - claim.asked) / orders.objectiveOf(claim);
         if (now >= claim.lateAt) {
             claim.count(true);
+        }
+        if (waited >= 1 - ROUNDING && claim instanceof Ticket ticket) {
+            onOverdue.accept(ticket);
         }
         if (now >= Patience.endsAt(claim, orders, now)) {
             // The pool itself would serve background work from its last units.

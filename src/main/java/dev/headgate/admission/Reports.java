@@ -10,8 +10,8 @@ import java.util.stream.Stream;
 final class Reports {
     private static final int MAX_ROUTES = 32;
 
-    /** Escaped, so many characters of names still fit into one event. */
-    private static final int MAX_CHARACTERS = 8000;
+    /** Escaped, so many characters of names still fit into one event, beside a diagnosis. */
+    private static final int MAX_CHARACTERS = 4500;
 
     /** An incident that has lasted a while will likely last a while more: callers stay away for this share of it. */
     private static final double RETRY_SHARE = 0.25;

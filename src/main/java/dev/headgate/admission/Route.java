@@ -1,8 +1,10 @@
 package dev.headgate.admission;
 
+import dev.headgate.diagnosis.Counts;
 import dev.headgate.wire.LaneReport;
 import dev.headgate.wire.decision.LanePlan;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,7 @@ final class Route {
 
     final String name;
     final Rate rate = new Rate();
+    final Counts.Counter counts = new Counts.Counter();
     final QuickRun quickRun = new QuickRun();
 
     /** Of whole requests. */
@@ -51,12 +54,12 @@ final class Route {
 
     private double heldSince;
     private double heldAt = Double.NEGATIVE_INFINITY;
-    private final Map<Bulkhead, Share> shares = new HashMap<>();
+    private final Map<Bulkhead, Share> shares = new LinkedHashMap<>();
 
     Route(String name, @Nullable Bulkhead bulkhead, double now) {
         this.name = name;
         this.bulkhead = bulkhead;
-        door = new Share(this, now);
+        door = new Share(this, null, now);
     }
 
     boolean background() {
@@ -69,10 +72,15 @@ final class Route {
             if (shares.size() >= MAX_SHARES) {
                 shares.values().removeIf(Share::idle);
             }
-            share = new Share(this, now);
+            share = new Share(this, resource, now);
             shares.put(resource, share);
         }
         return share;
+    }
+
+    /** A copy. */
+    List<Share> shares() {
+        return List.copyOf(shares.values());
     }
 
     void ended(double seconds, boolean calm, double now) {

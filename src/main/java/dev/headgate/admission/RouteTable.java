@@ -33,7 +33,7 @@ final class RouteTable {
     final Route background = new Route("", null, 0);
 
     /** Stands for the routes that a full table has no room for. */
-    private final Route others = new Route(RequestEvent.DEFAULT_ROUTE, shared, 0);
+    final Route others = new Route(RequestEvent.DEFAULT_ROUTE, shared, 0);
 
     private final Map<String, Route> byName = new HashMap<>();
     private final @Nullable Route[] slots = new Route[MAX_ROUTES];

@@ -2,6 +2,7 @@ package dev.headgate.admission;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.headgate.diagnosis.Reading;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.LaneReport;
 import dev.headgate.wire.Outcome;
@@ -22,12 +23,14 @@ public final class Rules {
     private final Workers workers = new Workers();
     private final Tenants tenants = new Tenants();
     private final Rehearsal rehearsal = new Rehearsal();
-    private final Queues queues = new Queues(workers, this::served, this::refuse);
+    private final Queues queues = new Queues(workers, this::served, this::overdue, this::refuse);
     private final Shedding shedding = new Shedding(workers, queues);
     private final Door door = new Door(workers, tenants, shedding);
-    private final Units units = new Units(workers, queues, this::leaked);
+    private final Units units = new Units(workers, queues, this::overdue, this::leaked);
     private final WaitingRoom room;
     private final CpuLimit cpu;
+    private final Outcomes outcomes;
+    private final Readings readings;
     private Limits limits;
     private Lanes lanes = Lanes.NONE;
     private Orders orders = Orders.NONE;
@@ -42,6 +45,8 @@ public final class Rules {
     public Rules(Limits own) {
         limits = own;
         cpu = new CpuLimit(own);
+        outcomes = new Outcomes(cpu);
+        readings = new Readings(routes, workers, outcomes);
         room = new WaitingRoom(own, ticket -> refuse(ticket, Outcome.EXPIRED));
         setProbes(true);
     }
@@ -233,6 +238,7 @@ public final class Rules {
     /** Gives false, for the caller to return. */
     private boolean refuse(Claim claim, Outcome outcome) {
         if (claim instanceof Ticket ticket) {
+            outcomes.refused(ticket, now);
             if (ticket.holders != null) {
                 units.release(ticket, Units.End.UNKNOWN, orders, now);
             }
@@ -240,6 +246,7 @@ public final class Rules {
             ticket.entry().refused++;
         } else {
             claim.bulkhead().refusals++;
+            claim.ticket().refusedAt = claim.share();
             claim.share().route.refused++;
             close(claim);
         }
@@ -265,6 +272,8 @@ public final class Rules {
             if (!failed) {
                 ticket.entry().ended(latency, ticket.bulkhead().search.calm() && !ticket.wouldWait, now);
             }
+            boolean late = orders.given() && now - ticket.asked + ticket.backlog > orders.objectiveOf(ticket);
+            outcomes.ended(ticket, failed, late, now);
             tenants.learn(ticket, latency);
             rehearsal.end(ticket, latency, orders.objectiveOf(ticket));
             leave(ticket, failed ? Units.End.FAILED : Units.End.WELL);
@@ -293,6 +302,12 @@ public final class Rules {
         }
         units.release(ticket, end, orders, now);
         dispatch();
+    }
+
+    private void overdue(Ticket ticket) {
+        if (orders.given()) {
+            outcomes.overdue(ticket, now);
+        }
     }
 
     private void leaked(Claim claim) {
@@ -353,7 +368,13 @@ public final class Rules {
                 dropped,
                 "",
                 Optional.of(Reports.of(routes.all(), time)),
-                cpuUsed);
+                cpuUsed,
+                Optional.empty());
+    }
+
+    /** What has become of requests since the last call. To be called about once a second. */
+    public Reading read(double time) {
+        return readings.take(orders, time);
     }
 
     /** Any thread may ask likewise. */

@@ -1,7 +1,9 @@
 package dev.headgate.admission;
 
+import dev.headgate.diagnosis.Place;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One route at one bulkhead: what it holds there, what it waits for, and how it has lately fared. */
 final class Share {
@@ -21,6 +23,10 @@ final class Share {
 
     final Route route;
     final Latency latency = new Latency();
+    final Usage usage = new Usage();
+
+    /** Null for the route's own, whose bulkhead may change. */
+    private final @Nullable Bulkhead resource;
 
     /** Its holders: within the objective, beyond it, and so old that they may be streams. */
     final Holders young = new Holders();
@@ -70,7 +76,8 @@ final class Share {
     private long startsSeen;
     private int requests;
 
-    Share(Route route, double now) {
+    Share(Route route, @Nullable Bulkhead resource, double now) {
+        this.resource = resource;
         this.route = route;
         healthySince = now;
         startsSeen = route.starts - 1;
@@ -83,6 +90,15 @@ final class Share {
     /** When its oldest holder was granted; infinite if there is none. */
     double heldSince() {
         return Math.min(ancient.since(), Math.min(overdue.since(), young.since()));
+    }
+
+    @Nullable
+    Claim oldest() {
+        return (ancient.size() > 0 ? ancient : overdue.size() > 0 ? overdue : young).before(Double.POSITIVE_INFINITY);
+    }
+
+    Place place() {
+        return resource == null ? Place.UNSEEN : resource.place();
     }
 
     boolean idle() {

@@ -52,6 +52,19 @@ public abstract class Ticket extends Claim {
     /** Whether it would take one of the last workers for a route that has stalled, and so waits to see if that hangs. */
     boolean awaitsStall;
 
+    /** For {@link Outcomes}: whether it has been counted as missed, where it was refused, and its slowest use so far. */
+    boolean missed;
+
+    boolean refusedForBacklog;
+
+    @Nullable
+    Share refusedAt;
+
+    @Nullable
+    Share slowest;
+
+    double slowestExcess;
+
     /** Seconds spent in the queues of resources. */
     double queued;
 
@@ -162,7 +175,15 @@ public abstract class Ticket extends Claim {
     }
 
     final void closed(Claim claim, double now) {
-        open.remove(open.lastIndexOf(claim));
+        int index = open.lastIndexOf(claim);
+        open.remove(index);
+        if (index > 0) {
+            open.get(index - 1).nested += now - claim.asked;
+        }
+        if (slowest == null || claim.excess(now) > slowestExcess) {
+            slowest = claim.share();
+            slowestExcess = claim.excess(now);
+        }
         resume(now);
     }
 

@@ -19,10 +19,10 @@ final class Units {
     private final Queues queues;
     private final Ageing ageing;
 
-    Units(Workers workers, Queues queues, Consumer<Claim> onLeak) {
+    Units(Workers workers, Queues queues, Consumer<Ticket> onOverdue, Consumer<Claim> onLeak) {
         this.workers = workers;
         this.queues = queues;
-        ageing = new Ageing(workers, onLeak);
+        ageing = new Ageing(workers, onOverdue, onLeak);
     }
 
     /** Works out what a claim on a resource is, from what its request has done so far. */
@@ -90,7 +90,7 @@ final class Units {
         double latency = claim.latency(now);
         double objective = orders.objectiveOf(claim);
         ageing.remove(claim, requireNonNull(claim.holders), now);
-        bulkhead.released(now);
+        bulkhead.released(claim, now);
         share.releasedAt = now;
         if (claim instanceof Ticket ticket) {
             bulkhead.paused -= ticket.paused() ? 1 : 0;

@@ -1,5 +1,7 @@
 package dev.headgate.admission;
 
+import dev.headgate.diagnosis.Reading;
+
 /**
  * Keeps some of the server's threads free of requests that hang. Slow is not congested, so what hangs is left alone for as
  * long as there are workers to spare, and only then refused.
@@ -118,6 +120,11 @@ final class Workers {
             assumed = share.held();
             assumedAt = now;
         }
+    }
+
+    Reading.Workers read(double now) {
+        return new Reading.Workers(
+                Math.max(0, told), told > 0 && exhausted(), backlog.length(), backlog.longestWait(now));
     }
 
     boolean crowded() {

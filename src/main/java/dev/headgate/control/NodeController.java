@@ -1,7 +1,7 @@
 package dev.headgate.control;
 
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.control.predict.Background;
-import dev.headgate.control.predict.Diagnosis;
 import dev.headgate.control.predict.TailModel;
 import dev.headgate.control.resource.Finding;
 import dev.headgate.control.resource.ResourceModels;
@@ -15,6 +15,7 @@ import dev.headgate.estimate.Window;
 import dev.headgate.estimate.knee.Capacity;
 import dev.headgate.model.twostate.TwoStateQueue;
 import dev.headgate.simulate.Score;
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.RequestEvent;
@@ -52,6 +53,7 @@ public final class NodeController {
     private final TailModel tail;
     private final Reviews reviews = new Reviews();
     private final Holds holds = new Holds();
+    private final Health health = new Health();
     private final OverallLimit overall = new OverallLimit();
     private final LanePlanner lanes = new LanePlanner();
     private ControlSettings settings;
@@ -84,6 +86,7 @@ public final class NodeController {
     public void accept(Event event) {
         if (event instanceof Heartbeat beat) {
             holds.accept(beat);
+            health.accept(beat);
         }
         if (!(event instanceof RequestEvent request && settings.pins().exempts(request.route()))) {
             estimator.accept(event);
@@ -120,6 +123,7 @@ public final class NodeController {
     /** Brings the estimates up to this time of the node's clock and decides nothing, as when reading a backlog. */
     public void advance(double clock) {
         Shift shift = estimator.advance(clock);
+        health.advance(estimator, holds, settings, clock);
         if (shift != null) {
             reviews.demand(Reason.cause(shift));
             twoState = Optional.empty();
@@ -139,7 +143,7 @@ public final class NodeController {
         advance(clock);
         Lanes plans = lanes.plan(settings, estimator, holds, clock);
         overall.update(estimator, holds, clock);
-        Diagnosis diagnosis = Diagnosis.of(
+        Assessment assessment = Assessment.of(
                         estimator.window(),
                         estimator.thinning(),
                         estimator.capacity().cores())
@@ -148,22 +152,22 @@ public final class NodeController {
         if (estimator.window().size() < FEWEST_REPLAYED) {
             lowerWithoutReplay();
         } else if (estimator.answered() >= WARM_REQUESTS && reviewDue(clock, hurried)) {
-            diagnosis = hurried ? diagnosis : diagnosis.fitTwoState(estimator.window());
-            cause = review(clock, diagnosis, hurried);
+            assessment = hurried ? assessment : assessment.fitTwoState(estimator.window());
+            cause = review(clock, assessment, hurried);
         }
         Review last = review;
         planned = last == null ? generous() : planned;
         Limits before = published;
         published = publish(planned, plans);
         holds.note(published.concurrency() < Limits.UNLIMITED, clock);
-        Estimates estimates = diagnosis.estimates(0);
+        Estimates estimates = assessment.estimates(0);
         List<Finding> findings = resources.find(estimator.resources(), clock, hurried);
         List<ResourceFigures> figures = findings.stream().map(Finding::figures).toList();
-        String held = Reason.held(holds.held(), estimator.routes(), settings.enforce())
-                + Reason.advice(findings, settings.objective());
+        String measured =
+                health.diagnosis().summary() + Diagnosis.OUTLOOK + Reason.advice(findings, settings.objective());
         boolean heldChanged = holds.changed();
         if (last == null) {
-            String reason = held + Reason.warming(estimator.answered(), WARM_REQUESTS);
+            String reason = measured + Reason.warming(estimator.answered(), WARM_REQUESTS);
             return new Decision(
                             node,
                             clock,
@@ -176,10 +180,12 @@ public final class NodeController {
                             reason)
                     .withResources(figures);
         }
-        Prediction prediction = predict(last, diagnosis, clock, hurried);
-        String reason = held
-                + Reason.limits(estimates, estimator.capacity(), published, overall.applies())
-                + Reason.verdict(prediction, settings.objective(), last.idleResponse())
+        Prediction prediction = predict(last, assessment, clock, hurried);
+        String reason = measured
+                + (health.blocked()
+                        ? Reason.limits(published)
+                        : Reason.limits(estimates, estimator.capacity(), published, overall.applies()))
+                + Reason.verdict(prediction, settings.objective(), last.idleResponse(), health.diagnosis())
                 + Reason.change(before, published, cause, heldChanged);
         return new Decision(
                         node,
@@ -214,10 +220,10 @@ public final class NodeController {
     }
 
     /** Gives the cause of any change. */
-    private String review(double clock, Diagnosis diagnosis, boolean quick) {
+    private String review(double clock, Assessment assessment, boolean quick) {
         Replay replay = replay(quick ? Reviews.QUICKLY_REPLAYED : Arrivals.REPLAYED);
         Planner.Choice last = review == null ? null : review.choice();
-        Planner.Choice next = planner.choose(last, replay, diagnosis, quick, wanted -> overall.of(wanted, estimator));
+        Planner.Choice next = planner.choose(last, replay, assessment, quick, wanted -> overall.of(wanted, estimator));
         String cause = last == null || last.plan().equals(next.plan()) || reviews.urgent()
                 ? reviews.cause()
                 : next.plan().caution() == Plan.PATIENT ? "the traffic is calm" : "replay misses fewer that way";
@@ -227,7 +233,7 @@ public final class NodeController {
                 new Planner.Choice(next.plan(), next.classes(), next.limits(), Score.of(List.of(), 0)),
                 replayed,
                 replay.idleResponse());
-        twoState = diagnosis.twoState();
+        twoState = assessment.twoState();
         planned = withPools(next.limits());
         reviews.done(estimator, wanted(next), replayed.missed(), clock, quick);
         return cause;
@@ -249,17 +255,21 @@ public final class NodeController {
                 .withLanes(plans.withCpuLimit(limits.concurrency()));
     }
 
-    /** Replay knows one shared limit and nothing of lanes, so it says nothing of a time in which they did the holding. */
+    /** Replay knows one shared limit and nothing of lanes or resources, so it says nothing of a time in which those mattered. */
     private boolean replaySpeaks() {
         Window window = estimator.window();
-        return !holds.byLanesWithin(Math.min(window.span(), Arrivals.REPLAYED / window.arrivalRate()));
+        double replayed = Math.min(window.span(), Arrivals.REPLAYED / window.arrivalRate());
+        // Under an overall limit the wait for the CPU is all that is left, wherever the gate first put it down to.
+        boolean blocked =
+                published.concurrency() == Limits.UNLIMITED ? health.blockedWithin(replayed) : health.blocked();
+        return !blocked && !holds.byLanesWithin(replayed);
     }
 
-    private Prediction predict(Review last, Diagnosis diagnosis, double clock, boolean hurried) {
+    private Prediction predict(Review last, Assessment assessment, double clock, boolean hurried) {
         return tail.complete(
                 replaySpeaks() ? last.replayed() : Prediction.UNKNOWN,
                 estimator.window(),
-                diagnosis,
+                assessment,
                 clock,
                 settings.objective().seconds(),
                 hurried);
@@ -282,8 +292,7 @@ public final class NodeController {
                 overall.onCpu(),
                 measured.meanResponse(),
                 measured.p99Response(),
-                measured.missed(),
-                measured.refused(),
+                health.diagnosis(),
                 holds.held(),
                 payers.criticalities(),
                 payers.tenants(TENANTS_SHOWN),

@@ -1,6 +1,6 @@
 package dev.headgate.control;
 
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.control.settings.Lever;
 import dev.headgate.estimate.NodeEstimator;
@@ -43,8 +43,12 @@ final class Planner {
 
     /** A {@code quick} choice tries no rivals. */
     Choice choose(
-            @Nullable Choice current, Replay replay, Diagnosis diagnosis, boolean quick, IntUnaryOperator concurrency) {
-        Plan plan = propose(current, diagnosis);
+            @Nullable Choice current,
+            Replay replay,
+            Assessment assessment,
+            boolean quick,
+            IntUnaryOperator concurrency) {
+        Plan plan = propose(current, assessment);
         Classes fresh = cut(plan.classCount());
         Drafting drafting = new Drafting(
                 settings, replay, current == null ? fresh : current.classes().refreshed(estimator.routes()));
@@ -85,24 +89,24 @@ final class Planner {
     }
 
     /** A calm server drops nobody; one near its capacity gets deadlines, and LIFO where backlog will last. */
-    private Plan propose(@Nullable Choice current, Diagnosis diagnosis) {
+    private Plan propose(@Nullable Choice current, Assessment assessment) {
         Plan plan = current == null ? Plan.FIRST : current.plan();
         boolean troubled = estimator.measured().missed() > 0.02 || backedUp();
         if (plan.caution() == Plan.PATIENT
-                && (troubled || (diagnosis.load() > 0.85 && estimator.window().size() > 200))) {
-            boolean lasting = diagnosis.load() >= 1
-                    || diagnosis
+                && (troubled || (assessment.load() > 0.85 && estimator.window().size() > 200))) {
+            boolean lasting = assessment.load() >= 1
+                    || assessment
                             .twoState()
                             .filter(TwoStateQueue::transientOverload)
                             .isPresent();
             return plan.withCaution(Plan.USUAL_CAUTION)
                     .withDiscipline(lasting && settings.uses(Lever.LIFO) ? Discipline.LIFO : Discipline.FIFO);
         }
-        boolean calm = diagnosis.usable()
-                && diagnosis.load() < CALM_LOAD
+        boolean calm = assessment.usable()
+                && assessment.load() < CALM_LOAD
                 && estimator.window().span() > CALM_SECONDS
                 && !troubled
-                && diagnosis.queue(diagnosis.scale(0).variability()).meanWait()
+                && assessment.queue(assessment.scale(0).variability()).meanWait()
                         < settings.objective().seconds() / 20;
         return calm ? plan.calm() : plan;
     }

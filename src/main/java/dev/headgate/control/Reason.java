@@ -2,13 +2,10 @@ package dev.headgate.control;
 
 import dev.headgate.control.resource.Finding;
 import dev.headgate.control.settings.Objective;
-import dev.headgate.estimate.Route;
-import dev.headgate.estimate.Routes;
 import dev.headgate.estimate.Shift;
 import dev.headgate.estimate.knee.Capacity;
-import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Durations;
-import dev.headgate.wire.LaneReport;
 import dev.headgate.wire.decision.ClassLimit;
 import dev.headgate.wire.decision.Estimates;
 import dev.headgate.wire.decision.Limits;
@@ -19,9 +16,8 @@ import java.util.Locale;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** The sentence that tells the operator what the traffic is like, what the limits are, and what changed them. */
+/** The outlook that follows the diagnosis in a reason: what the traffic is like, what the limits are, and what changed them. */
 final class Reason {
-    private static final int ROUTES_NAMED = 3;
     private static final int POOLS_NAMED = 2;
 
     private Reason() {}
@@ -29,38 +25,6 @@ final class Reason {
     static String warming(long answered, int needed) {
         return "Warming up with generous limits: " + answered + " of the " + needed
                 + " answered requests needed so far.";
-    }
-
-    /** A sentence on the routes that are held back, or nothing. */
-    static String held(List<LaneReport> held, Routes routes, boolean enforced) {
-        if (held.isEmpty()) {
-            return "";
-        }
-        String named = held.stream()
-                .limit(ROUTES_NAMED)
-                .map(report -> held(report, routes))
-                .collect(Collectors.joining("; "));
-        String more = held.size() > ROUTES_NAMED ? "; and " + (held.size() - ROUTES_NAMED) + " more" : "";
-        return (enforced ? "Holding back " : "Would hold back ") + named + more + ". ";
-    }
-
-    private static String held(LaneReport report, Routes routes) {
-        String runs = routes.find(report.route())
-                .map(Route::runs)
-                .filter(level -> level.usual() > 0)
-                .map(level -> report.hold() == LaneReport.Hold.HANGING
-                        ? " (usually " + Durations.format(level.usual()) + ")"
-                        : " (" + Durations.format(level.present()) + " now, usually " + Durations.format(level.usual())
-                                + ")")
-                .orElse("");
-        String why = switch (report.hold()) {
-            case TESTING -> "to see whether fewer at once run faster";
-            case YIELDING -> "as it queues where cheaper or more critical requests need the room";
-            case HANGING ->
-                "as " + report.running() + " of its requests hang and more would crowd out the other routes";
-            case CONGESTED, NONE -> "as it asks for more than what it waits for can serve";
-        };
-        return BadInputException.quote(report.route()) + " for " + Math.round(report.seconds()) + " s, " + why + runs;
     }
 
     /** A sentence on each of the busiest pools that hold requests up, or nothing. */
@@ -81,13 +45,24 @@ final class Reason {
                             : "The CPU is not what is short")
                     + ", so there is no overall limit";
         }
-        int classes = limits.classes().size();
-        return traffic(estimates, capacity) + ", so " + limits.concurrency() + " may run at once and the rest wait "
-                + limits.discipline() + (classes == 1 ? "" : " in " + classes + " classes, cheapest first");
+        return traffic(estimates, capacity) + ", so " + limits(limits);
     }
 
-    static String verdict(Prediction prediction, Objective objective, double idleResponse) {
-        if (Double.isNaN(prediction.missed())) {
+    /** With no word of the load on the CPU, which means little while requests wait for something else. */
+    static String limits(Limits limits) {
+        int classes = limits.classes().size();
+        return limits.concurrency() == Limits.UNLIMITED
+                ? "There is no overall limit"
+                : limits.concurrency() + " may run at once and the rest wait " + limits.discipline()
+                        + (classes == 1 ? "" : " in " + classes + " classes, cheapest first");
+    }
+
+    /** Nothing where the measurement contradicts it, as it does when replay still has an incident that is over. */
+    static String verdict(Prediction prediction, Objective objective, double idleResponse, Diagnosis measured) {
+        boolean contradicted = idleResponse > objective.seconds()
+                ? measured.late() == 0
+                : measured.cause().isPresent() && prediction.missed() == 0;
+        if (Double.isNaN(prediction.missed()) || contradicted) {
             return "";
         }
         return idleResponse > objective.seconds()

@@ -1,6 +1,7 @@
 package dev.headgate.control;
 
 import dev.headgate.estimate.Payers;
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.LaneReport;
 import dev.headgate.wire.decision.Decision;
 import dev.headgate.wire.decision.ResourceFigures;
@@ -21,13 +22,17 @@ public record Snapshot(
         boolean onCpu,
         double meanResponse,
         double p99Response,
-        double missed,
-        double refused,
+        Diagnosis diagnosis,
         List<LaneReport> held,
         List<Payers.Payer> criticalities,
         List<Payers.Payer> tenants,
         long lateEvents,
         long shedEvents) {
+
+    /** The share of requests refused, dropped or late. */
+    public double missed() {
+        return diagnosis.late() + diagnosis.refused();
+    }
 
     /** The busiest pool, unless the CPU is known to be busier. */
     public Optional<ResourceFigures> bottleneck() {

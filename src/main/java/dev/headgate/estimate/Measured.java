@@ -1,5 +1,10 @@
 package dev.headgate.estimate;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.headgate.diagnosis.Counts;
+import dev.headgate.wire.Outcome;
+import java.util.HashMap;
 import java.util.Map;
 
 /** What the server's clients have lately seen. Each second counts a quarter less than the one after it. */
@@ -10,6 +15,7 @@ public final class Measured {
     Map<String, Double> ofRoutes = Map.of();
     private final FadingHistogram responses = new FadingHistogram();
     private final FadingHistogram runs = new FadingHistogram();
+    private Map<String, Counts.Counter> byRoute = new HashMap<>();
     private double offered;
     private double refused;
     private double late;
@@ -19,17 +25,34 @@ public final class Measured {
     }
 
     void add(Sample sample) {
+        Counts.Counter counts =
+                byRoute.computeIfAbsent(requireNonNull(sample.route).name(), name -> new Counts.Counter());
+        counts.offered++;
         offered++;
         if (sample.event.outcome().refused()) {
+            counts.missed++;
+            counts.refused++;
             refused++;
             return;
         }
         double response = sample.end - sample.event.arrival();
         responses.add(response);
         runs.add(response - sample.event.waited());
-        late += response > (ofRoutes.isEmpty() ? objective : ofRoutes.getOrDefault(sample.event.route(), objective))
-                ? 1
-                : 0;
+        counts.served++;
+        if (response > (ofRoutes.isEmpty() ? objective : ofRoutes.getOrDefault(sample.event.route(), objective))) {
+            counts.missed++;
+            late++;
+        } else if (sample.event.outcome() == Outcome.ERROR) {
+            counts.failed++;
+        }
+    }
+
+    /** Of each route, since the last call. */
+    public Map<String, Counts> takeCounts() {
+        Map<String, Counts> taken = new HashMap<>();
+        byRoute.forEach((route, counts) -> taken.put(route, counts.take()));
+        byRoute = new HashMap<>();
+        return taken;
     }
 
     void fade(double seconds) {
@@ -61,9 +84,5 @@ public final class Measured {
     /** The share of offered requests refused, dropped or late. */
     public double missed() {
         return (refused + late) / Math.max(1, offered);
-    }
-
-    public double refused() {
-        return refused / Math.max(1, offered);
     }
 }

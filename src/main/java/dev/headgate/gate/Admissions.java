@@ -33,6 +33,7 @@ final class Admissions {
     }
 
     final Guard guard;
+    volatile Overrides overrides = Overrides.NONE;
     volatile IntSupplier workerQueue = () -> 0;
     private final FailOpen failOpen = new FailOpen(Gate.class, "the server's queue for a worker goes unseen");
     private final LongSupplier nanoTime;
@@ -70,7 +71,7 @@ final class Admissions {
 
     /** Starts, queues or refuses the request. Unless it has started, it has an {@link Passage#answer}. */
     Passage enter(String route, Terms terms, Waiting waiting) {
-        Passage passage = new Passage(this, route, terms, now());
+        Passage passage = new Passage(this, route, overrides.applyTo(route, terms), now());
         if (waiting == Waiting.ON_THREAD) {
             passage.waitsOnThread();
         }

@@ -1,5 +1,6 @@
 package dev.headgate.gate;
 
+import dev.headgate.diagnosis.Stance;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Labels;
 import dev.headgate.wire.decision.ClassLimit;
@@ -8,10 +9,12 @@ import dev.headgate.wire.decision.DecisionReader;
 import dev.headgate.wire.decision.Lanes;
 import dev.headgate.wire.decision.Limits;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,7 +34,16 @@ final class Follower {
     private final AtomicLong ignored = new AtomicLong();
     private volatile byte @Nullable [] inForce;
     private volatile Set<String> namedRoutes = Set.of();
+    private final boolean agentIsLocal;
+    private @Nullable Decision latest;
+    private volatile Switch position = Switch.UNTOUCHED;
     private boolean stopped;
+
+    private enum Switch {
+        UNTOUCHED,
+        OFF,
+        ON
+    }
 
     /** What no decision may exceed. */
     record OwnBounds(int minConcurrency, int maxConcurrency, int maxQueue, double maxWait) {
@@ -55,7 +67,8 @@ final class Follower {
         }
     }
 
-    Follower(String node, Admissions admissions, Resources resources, OwnBounds bounds) {
+    Follower(String node, Admissions admissions, Resources resources, OwnBounds bounds, boolean agentIsLocal) {
+        this.agentIsLocal = agentIsLocal;
         this.node = node;
         this.admissions = admissions;
         this.resources = resources;
@@ -80,24 +93,81 @@ final class Follower {
             return;
         }
         inForce = json;
-        Set<String> named = decision.limits().named();
-        namedRoutes = named.equals(namedRoutes) ? namedRoutes : named;
-        Limits limits = bounds.apply(decision.limits());
-        if (decision.enforce()) {
+        latest = decision;
+        follow();
+    }
+
+    /** Puts into force the latest decision, or the service's own limits, with what the operator has said since. */
+    private void follow() {
+        if (stopped) {
+            return;
+        }
+        Decision decision = lease.live(admissions.now()) ? latest : null;
+        Overrides overrides = admissions.overrides;
+        Set<String> named = new HashSet<>(overrides.pins().keySet());
+        named.addAll(latest == null ? Set.of() : latest.limits().named());
+        namedRoutes = named.equals(namedRoutes) ? namedRoutes : Set.copyOf(named);
+        Limits idle = overrides.applyTo(position == Switch.OFF ? Admissions.OPEN : own);
+        if (decision == null) {
+            apply(Gate.Mode.FALLBACK, idle, null);
+            return;
+        }
+        Limits limits = overrides.applyTo(bounds.apply(decision.limits()));
+        // An agent elsewhere can always stop a gate from enforcing, so that it stays a switch for its whole fleet.
+        if (position != Switch.OFF && (decision.enforce() || (position == Switch.ON && agentIsLocal))) {
             Map<String, Integer> advice = decision.resourceLimits();
             // Raised to the bound, it could lift a lower limit that the gate has found for itself.
             advice.values().removeIf(limit -> limit < bounds.minConcurrency());
             resources.advise(advice);
             apply(Gate.Mode.ENFORCING, limits, null);
         } else {
-            apply(Gate.Mode.OBSERVING, own, limits);
+            apply(Gate.Mode.OBSERVING, idle, limits);
         }
     }
 
     synchronized void checkLease() {
         if (mode != Gate.Mode.FALLBACK && !lease.live(admissions.now())) {
-            apply(Gate.Mode.FALLBACK, own, null);
+            follow();
         }
+    }
+
+    void enforce(boolean on) {
+        synchronized (this) {
+            position = on ? Switch.ON : Switch.OFF;
+            follow();
+        }
+        LOG.warn(
+                "Gate {} was switched {}",
+                node,
+                !on
+                        ? "off: nobody waits or is refused until it is switched on, or the process restarts"
+                        : agentIsLocal || mode == Gate.Mode.ENFORCING
+                                ? "on"
+                                : "on, and will enforce when its agent does");
+    }
+
+    /** {@code effect} completes the sentence "the route is now". */
+    void pin(String route, String effect, UnaryOperator<Overrides.Pin> change) {
+        GateBuilder.requireName("a route", route);
+        synchronized (this) {
+            admissions.overrides = admissions.overrides.with(route, change);
+            follow();
+        }
+        LOG.warn("Gate {}: {} is now {}", node, BadInputException.quote(route), effect);
+    }
+
+    Overrides overrides() {
+        return admissions.overrides;
+    }
+
+    Stance stance() {
+        return position == Switch.OFF
+                ? Stance.SWITCHED_OFF
+                : switch (mode) {
+                    case ENFORCING -> Stance.ENFORCING;
+                    case OBSERVING -> Stance.OBSERVING;
+                    case FALLBACK -> Stance.NO_DECISION;
+                };
     }
 
     /** With no timer left to expire anyone, nobody may wait. */

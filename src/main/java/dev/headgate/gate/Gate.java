@@ -1,9 +1,16 @@
 package dev.headgate.gate;
 
+import dev.headgate.admission.ResourceState;
 import dev.headgate.admission.Terms;
 import dev.headgate.control.Snapshot;
 import dev.headgate.daemon.Threads;
+import dev.headgate.diagnosis.Reading;
+import dev.headgate.diagnosis.Stance;
 import dev.headgate.gate.Admissions.Waiting;
+import dev.headgate.page.GatePage;
+import dev.headgate.wire.Durations;
+import dev.headgate.wire.Labels;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
@@ -17,6 +24,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
@@ -41,7 +49,7 @@ public final class Gate implements AutoCloseable {
     public enum Mode {
         /** There is no current decision: the service's own limits hold. */
         FALLBACK,
-        /** The agent runs without {@code --enforce}: the service's own limits hold. */
+        /** The agent runs without {@code --enforce}, and the service's own limits hold; or the gate is switched off. */
         OBSERVING,
         ENFORCING
     }
@@ -52,6 +60,9 @@ public final class Gate implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-timer"));
     private final ScheduledExecutorService reporting =
             Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-reporter"));
+    private final ScheduledExecutorService monitoring =
+            Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-monitor"));
+    private final Monitor monitor;
     private final Waits waits;
     private final Resources resources;
     private final Reporter reporter;
@@ -66,15 +77,18 @@ public final class Gate implements AutoCloseable {
             String service,
             Admissions admissions,
             Follower.OwnBounds bounds,
+            boolean agentIsLocal,
             Supplier<Link> link,
             List<Consumer<Snapshot>> listeners) {
         this.listeners = listeners;
         this.admissions = admissions;
         waits = new Waits(admissions);
         resources = new Resources(admissions, waits);
-        follower = new Follower(node, admissions, resources, bounds);
-        reporter = new Reporter(node, service, admissions, link, follower::receive);
+        follower = new Follower(node, admissions, resources, bounds, agentIsLocal);
+        monitor = new Monitor(admissions, follower);
+        reporter = new Reporter(node, service, admissions, link, follower::receive, monitor::diagnosis);
         timer.scheduleWithFixedDelay(surviving(this::tick), TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
+        monitoring.scheduleWithFixedDelay(surviving(monitor), 0, Monitor.POLL_MILLIS, TimeUnit.MILLISECONDS);
         reporting.scheduleWithFixedDelay(surviving(reporter), 0, Reporter.PERIOD_MILLIS, TimeUnit.MILLISECONDS);
     }
 
@@ -266,14 +280,61 @@ public final class Gate implements AutoCloseable {
         listeners.add(listener);
     }
 
-    /** The mode, the decision, its reason, the routes and the resources, as plain values for people to read. Its keys may change. */
+    /** Likewise for {@code GateMetrics}, once a second, and no part of the public API. */
+    public void onReading(BiConsumer<Reading, List<ResourceState>> listener) {
+        monitor.listeners.add(reading -> listener.accept(reading, resources.all()));
+    }
+
+    /**
+     * The switch. Off takes effect at once, whatever the agent says: all who wait go on, and nobody waits or is refused, not even
+     * under the service's own limits. On makes an agent in this process enforce, and gives any other its say again. It is
+     * logged, and like the pins it lasts until the gate is closed.
+     */
+    public void enforce(boolean on) {
+        follower.enforce(on);
+    }
+
+    /** Gives the route's requests this criticality from now on, whatever they or the settings state. */
+    public void pin(String route, Criticality criticality) {
+        follower.pin(route, Labels.of(criticality), pin -> new Overrides.Pin(criticality, false, pin.objective()));
+    }
+
+    /** Gives the route an objective of its own from now on. */
+    public void pin(String route, Duration objective) {
+        double seconds = GateBuilder.objectiveOf(objective).seconds();
+        follower.pin(
+                route,
+                "in time within " + Durations.format(seconds),
+                pin -> new Overrides.Pin(pin.criticality(), pin.exempt(), seconds));
+    }
+
+    /** Lets the route's requests pass unseen from now on, in place of any criticality that it was pinned to. */
+    public void exempt(String route) {
+        follower.pin(route, "exempt", pin -> new Overrides.Pin(null, true, pin.objective()));
+    }
+
+    /** Takes back all that {@code pin} and {@code exempt} have said of the route. */
+    public void unpin(String route) {
+        follower.pin(route, "as its settings have it", pin -> Overrides.Pin.NONE);
+    }
+
+    /**
+     * The mode, the reason, the last incidents, the routes, the resources and the decision, as plain values for people to read.
+     * Its keys may change.
+     */
     public Map<String, Object> status() {
         return StatusMap.of(
-                mode(),
-                workers,
-                follower.decision(),
-                admissions.guard.rules().routes(admissions.now()),
-                resources.all());
+                follower, monitor, workers, admissions.guard.rules().routes(admissions.now()), resources.all());
+    }
+
+    /** The same as one HTML document, which needs no other and reloads itself. It shows the names of routes. */
+    public String statusPage() {
+        return GatePage.of(status());
+    }
+
+    /** Whether {@link #enforce} has switched it off. */
+    public boolean switchedOff() {
+        return follower.stance() == Stance.SWITCHED_OFF;
     }
 
     public Mode mode() {
@@ -340,6 +401,7 @@ public final class Gate implements AutoCloseable {
             follower.stop();
             admissions.tick();
             timer.shutdownNow();
+            monitoring.shutdown();
             waits.close();
             reporting.execute(reporter::close);
             Threads.stop(reporting);

@@ -74,7 +74,7 @@ public final class GateBuilder {
         return this;
     }
 
-    private static Objective objectiveOf(Duration latency) {
+    static Objective objectiveOf(Duration latency) {
         try {
             return new Objective(
                     (double) latency.getSeconds() + latency.getNano() / 1e9, Objective.DEFAULT.percentile());
@@ -255,6 +255,7 @@ public final class GateBuilder {
                 service,
                 new Admissions(own, CpuClock.of(cpuTime), nanoTime),
                 new Follower.OwnBounds(minConcurrency, maxConcurrency, maxQueue, maxWait),
+                objective != null,
                 link,
                 listeners);
         gate.admissions().setProbes(probes);

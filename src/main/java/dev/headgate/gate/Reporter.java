@@ -1,5 +1,6 @@
 package dev.headgate.gate;
 
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import java.io.IOException;
@@ -28,6 +29,7 @@ final class Reporter implements Runnable {
     private final Admissions admissions;
     private final Supplier<Link> connect;
     private final Consumer<byte[]> decisions;
+    private final Supplier<Diagnosis> diagnosis;
     private final CpuShares cpuShares = new CpuShares();
     private final ProcessCpu processCpu = new ProcessCpu();
     private final ProcessCpu cpuLately = new ProcessCpu();
@@ -38,7 +40,14 @@ final class Reporter implements Runnable {
     private double failedAt;
     private boolean failing;
 
-    Reporter(String node, String service, Admissions admissions, Supplier<Link> connect, Consumer<byte[]> decisions) {
+    Reporter(
+            String node,
+            String service,
+            Admissions admissions,
+            Supplier<Link> connect,
+            Consumer<byte[]> decisions,
+            Supplier<Diagnosis> diagnosis) {
+        this.diagnosis = diagnosis;
         this.node = node;
         this.service = service;
         this.admissions = admissions;
@@ -70,7 +79,7 @@ final class Reporter implements Runnable {
             admissions.countDropped(link.takeLost());
             List<Event> events = new ArrayList<>(ended.size() + 1);
             ended.forEach(passage -> events.add(passage.event(node, service, epochOffset, cpuShares)));
-            heartbeat.ifPresent(each -> events.add(each.withService(service)));
+            heartbeat.ifPresent(each -> events.add(each.withService(service).with(diagnosis.get())));
             link.exchange(events, decisions);
             beatenSecond = (long) now;
             droppedReported = beat ? dropped : droppedReported;

@@ -1,6 +1,6 @@
 package dev.headgate.gate;
 
-import dev.headgate.admission.Bulkhead;
+import dev.headgate.admission.ResourceState;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -78,10 +78,10 @@ final class Resources {
     }
 
     /** By name. */
-    List<Bulkhead> all() {
+    List<ResourceState> all() {
         return Stream.concat(byName.values().stream(), executors.stream())
-                .map(Resource::bulkhead)
-                .sorted(Comparator.comparing(Bulkhead::name))
+                .map(resource -> resource.bulkhead().state())
+                .sorted(Comparator.comparing(ResourceState::name))
                 .toList();
     }
 }

@@ -1,63 +1,127 @@
 package dev.headgate.gate;
 
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
-import dev.headgate.admission.Bulkhead;
+import dev.headgate.admission.ResourceState;
 import dev.headgate.admission.RouteState;
+import dev.headgate.diagnosis.Reading;
+import dev.headgate.diagnosis.Recent;
+import dev.headgate.diagnosis.Stance;
+import dev.headgate.wire.Diagnosis;
+import dev.headgate.wire.DiagnosisJson;
 import dev.headgate.wire.Json;
 import dev.headgate.wire.Labels;
 import dev.headgate.wire.LaneReport;
-import java.io.IOException;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
-import org.jspecify.annotations.Nullable;
 
 /** A gate's state as maps, lists, strings and numbers, which any JSON library can write. */
 final class StatusMap {
     private StatusMap() {}
 
-    /** {@code decision} is the JSON of the one in force, if there is one. */
     static Map<String, Object> of(
-            Gate.Mode mode,
+            Follower follower,
+            Monitor monitor,
             OptionalInt workers,
-            byte @Nullable [] decision,
             List<RouteState> routes,
-            List<Bulkhead> resources) {
+            List<ResourceState> resources) {
+        Diagnosis diagnosis = monitor.diagnosis();
+        Recent recent = monitor.recent();
+        byte[] json = follower.decision();
+        Map<String, Object> decision = json == null ? Map.of() : tree(json);
         Map<String, Object> status = new LinkedHashMap<>();
-        status.put("mode", mode.name());
+        status.put("mode", follower.mode().name());
+        status.put("switchedOff", follower.stance() == Stance.SWITCHED_OFF);
         workers.ifPresent(count -> status.put("workers", count));
-        Map<String, Object> fields =
-                decision == null ? Map.of() : Json.readObject(decision, 0, decision.length, StatusMap::object);
+        status.put("reason", diagnosis.summary() + outlook(decision));
+        status.putAll(tree(Json.write(out -> {
+            out.writeStartObject();
+            out.writeFieldName("diagnosis");
+            DiagnosisJson.write(out, diagnosis);
+            out.writeFieldName("incidents");
+            monitor.incidents.json().write(out);
+            out.writeEndObject();
+        })));
         status.put(
-                "reason",
-                fields.getOrDefault("reason", "There is no current decision, so the service's own limits hold."));
-        status.put("routes", routes.stream().map(StatusMap::of).toList());
+                "pins",
+                follower.overrides().pins().entrySet().stream()
+                        .map(pin -> of(pin.getKey(), pin.getValue()))
+                        .toList());
+        status.put("routes", routes.stream().map(route -> of(route, recent)).toList());
         status.put(
                 "resources",
-                resources.stream().map(resource -> of(resource, fields)).toList());
-        status.put("decision", fields);
+                resources.stream().map(resource -> of(resource, decision)).toList());
+        status.put("decision", decision);
         return status;
     }
 
-    private static Map<String, Object> of(RouteState route) {
+    private static Map<String, Object> tree(byte[] json) {
+        return Json.readObject(json, 0, json.length, Json::tree);
+    }
+
+    /** The decision's reason begins with an earlier summary, unless its agent is too old to know of those. */
+    private static String outlook(Map<String, Object> decision) {
+        if (!(decision.get("reason") instanceof String reason) || reason.isEmpty()) {
+            return "";
+        }
+        int start = reason.indexOf(Diagnosis.OUTLOOK);
+        return start < 0 ? Diagnosis.OUTLOOK + reason : reason.substring(start);
+    }
+
+    private static Map<String, Object> of(String route, Overrides.Pin pin) {
         Map<String, Object> row = new LinkedHashMap<>();
-        row.put("route", route.report().route());
+        row.put("route", route);
+        if (pin.exempt()) {
+            row.put("pin", "exempt");
+        } else if (pin.criticality() != null) {
+            row.put("pin", Labels.of(pin.criticality()));
+        }
+        if (pin.objective() > 0) {
+            row.put("objective", pin.objective());
+        }
+        return row;
+    }
+
+    private static Map<String, Object> of(RouteState route, Recent recent) {
+        String name = route.report().route();
+        Map<String, Object> row = new LinkedHashMap<>();
+        row.put("route", name);
         row.put("rate", route.rate());
         row.put("usualRun", route.usual());
         row.put("presentRun", route.present());
         row.put("running", route.report().running());
         row.put("refused", route.refused());
+        recent.route(name).map(Reading.Route::counts).ifPresent(counts -> {
+            row.put("missedShare", counts.share(counts.lost()));
+            row.put("refusedShare", counts.refusedShare());
+        });
         if (route.report().hold() != LaneReport.Hold.NONE) {
             row.put("held", Labels.of(route.report().hold()));
             row.put("heldFor", route.report().seconds());
         }
+        row.put(
+                "uses",
+                recent.usages()
+                        .filter(usage ->
+                                usage.route().equals(name) && usage.place().isResource())
+                        .sorted(Comparator.comparing(usage -> usage.place().name()))
+                        .map(StatusMap::of)
+                        .toList());
         return row;
     }
 
-    private static Map<String, Object> of(Bulkhead resource, Map<String, Object> decision) {
+    private static Map<String, Object> of(Reading.Usage usage) {
+        Map<String, Object> row = new LinkedHashMap<>();
+        row.put("resource", usage.place().name());
+        row.put("holds", usage.now().units());
+        row.put("waiting", usage.now().waiting());
+        row.put("longestHold", usage.now().longest());
+        row.put("usualHold", usage.now().baseline());
+        return row;
+    }
+
+    private static Map<String, Object> of(ResourceState resource, Map<String, Object> decision) {
         Map<String, Object> row = new LinkedHashMap<>();
         row.put("name", resource.name());
         if (resource.size() > 0) {
@@ -68,8 +132,8 @@ final class StatusMap {
         }
         row.put("inUse", resource.inUse());
         row.put("waiting", resource.waiting());
-        row.put("uses", resource.grants());
-        row.put("refused", resource.refusals());
+        row.put("uses", resource.uses());
+        row.put("refused", resource.refused());
         if (decision.get("resources") instanceof List<?> modelled) {
             for (Object each : modelled) {
                 if (each instanceof Map<?, ?> figures && resource.name().equals(figures.get("name"))) {
@@ -83,28 +147,5 @@ final class StatusMap {
             }
         }
         return row;
-    }
-
-    private static Map<String, Object> object(JsonParser in) throws IOException {
-        Map<String, Object> fields = new LinkedHashMap<>();
-        for (String field = Json.nextField(in); field != null; field = Json.nextField(in)) {
-            fields.put(field, value(in));
-        }
-        return fields;
-    }
-
-    private static Object value(JsonParser in) throws IOException {
-        JsonToken token = in.currentToken();
-        if (token == JsonToken.START_ARRAY) {
-            List<Object> elements = new ArrayList<>();
-            while (in.nextToken() != JsonToken.END_ARRAY) {
-                elements.add(value(in));
-            }
-            return elements;
-        }
-        if (token == JsonToken.START_OBJECT) {
-            return object(in);
-        }
-        return token.isNumeric() ? in.getNumberValue() : token.isBoolean() ? in.getBooleanValue() : in.getText();
     }
 }

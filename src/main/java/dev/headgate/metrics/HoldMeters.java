@@ -2,6 +2,7 @@ package dev.headgate.metrics;
 
 import dev.headgate.control.Snapshot;
 import dev.headgate.estimate.Payers;
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Labels;
 import dev.headgate.wire.LaneReport;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -20,6 +21,7 @@ final class HoldMeters {
     private static final int ROUTES_SHOWN = 10;
 
     private final Supplier<Snapshot> latest;
+    private final MultiGauge incident;
     private final MultiGauge held;
     private final MultiGauge criticalityRates;
     private final MultiGauge criticalityRefusals;
@@ -32,6 +34,7 @@ final class HoldMeters {
                 .description(help)
                 .tag("node", node)
                 .register(registry);
+        incident = rows.apply("incident.seconds", "For how long requests have been missed, and whose doing that is");
         held = rows.apply("route.held.seconds", "For how long a route has been held back, or would have been");
         criticalityRates = rows.apply("criticality.arrival.rate", "Offered requests a second of one criticality");
         criticalityRefusals = rows.apply("criticality.refused.ratio", "Recent share of them refused");
@@ -41,6 +44,19 @@ final class HoldMeters {
 
     void update() {
         Snapshot snapshot = latest.get();
+        incident.register(snapshot.diagnosis().incident().stream()
+                .map(open -> MultiGauge.Row.of(
+                        Tags.of(
+                                "route",
+                                open.cause().route(),
+                                "resource",
+                                open.cause().resource()),
+                        () -> latest.get()
+                                .diagnosis()
+                                .incident()
+                                .map(Diagnosis.Incident::seconds)
+                                .orElse(0.0)))
+                .toList());
         held.register(snapshot.held().stream()
                 .limit(ROUTES_SHOWN)
                 .map(report -> MultiGauge.Row.of(
@@ -74,7 +90,7 @@ final class HoldMeters {
     }
 
     void remove() {
-        Stream.of(held, criticalityRates, criticalityRefusals, tenantRates, tenantRefusals)
+        Stream.of(incident, held, criticalityRates, criticalityRefusals, tenantRates, tenantRefusals)
                 .forEach(gauge -> gauge.register(List.of()));
     }
 }

@@ -62,7 +62,14 @@ public final class NodeMeters {
             new Figure<>("measured.p99.response.seconds", "Recent 99th percentile of the same", Snapshot::p99Response),
             new Figure<>(
                     "measured.missed.ratio", "Recent share of requests refused, dropped or late", Snapshot::missed),
-            new Figure<>("measured.refused.ratio", "Recent share of requests refused or dropped", Snapshot::refused),
+            new Figure<>(
+                    "measured.refused.ratio",
+                    "Recent share of requests refused or dropped",
+                    view -> view.diagnosis().refused()),
+            new Figure<>(
+                    "measured.failed.ratio",
+                    "Recent share of requests that ended in an error, though not late",
+                    view -> view.diagnosis().failed()),
             new Figure<>(
                     "concurrency",
                     "Requests that may run at once",

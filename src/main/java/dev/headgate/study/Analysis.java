@@ -1,6 +1,6 @@
 package dev.headgate.study;
 
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.model.correlated.SizeClasses;
 import dev.headgate.model.longrange.BurstCorrection;
@@ -30,7 +30,7 @@ public final class Analysis {
 
     final Subject subject;
     final ResourceStudy resources;
-    final Diagnosis diagnosis;
+    final Assessment assessment;
     final Estimates estimates;
     final Forecaster forecaster;
     final List<Forecast> forecasts;
@@ -50,16 +50,16 @@ public final class Analysis {
         this.subject = subject;
         notes = new ArrayList<>(subject.notes());
         forecaster = new Forecaster(subject, subject.log().size(), batchSize);
-        diagnosis = forecaster.diagnosis();
+        assessment = forecaster.assessment();
         boolean relative = subject.demands() == NodeLog.Demands.RELATIVE;
         boolean scaled = !relative && subject.demands() != NodeLog.Demands.UNKNOWN;
         estimates = scaled
-                ? diagnosis.estimates(batchSize)
-                : withoutScale(diagnosis.atLoad(loads.isEmpty() || !relative ? 0.7 : loads.get(0)), batchSize);
+                ? assessment.estimates(batchSize)
+                : withoutScale(assessment.atLoad(loads.isEmpty() || !relative ? 0.7 : loads.get(0)), batchSize);
         List<Double> chosen = !loads.isEmpty()
                 ? loads
-                : scaled && diagnosis.load() > 0
-                        ? Stream.concat(Stream.of(diagnosis.load()), USUAL_LOADS.stream())
+                : scaled && assessment.load() > 0
+                        ? Stream.concat(Stream.of(assessment.load()), USUAL_LOADS.stream())
                                 .toList()
                         : List.of(Double.NaN);
         forecasts = chosen.stream().map(forecaster::at).toList();
@@ -70,7 +70,7 @@ public final class Analysis {
                 .toList();
         focus = chosen.get(chosen.size() - 1);
         Trace sample = subject.trace(RANKED_REQUESTS);
-        boolean rankable = diagnosis.usable()
+        boolean rankable = assessment.usable()
                 && focus > 0
                 && sample.load(1) > 0
                 && Double.isFinite(sample.load(1))
@@ -78,7 +78,7 @@ public final class Analysis {
         policies = rankable ? PolicyRanking.of(sample.atLoad(focus, subject.cores()), subject.cores()) : List.of();
         sizeClasses =
                 rankable ? Optional.of(SizeClasses.search(sample.arrivals(), sample.demands())) : Optional.empty();
-        stationary = !diagnosis.usable() || checkStationary();
+        stationary = !assessment.usable() || checkStationary();
         explainGaps();
     }
 
@@ -92,11 +92,11 @@ public final class Analysis {
     }
 
     /** Where demands have no unit, the batch size is chosen for a nominal load and no load is reported. */
-    private Estimates withoutScale(Diagnosis nominal, int batchSize) {
-        Estimates at = (nominal.usable() ? nominal : diagnosis).estimates(batchSize);
+    private Estimates withoutScale(Assessment nominal, int batchSize) {
+        Estimates at = (nominal.usable() ? nominal : assessment).estimates(batchSize);
         return new Estimates(
                 at.requests(),
-                diagnosis.arrivalRate(),
+                assessment.arrivalRate(),
                 Double.NaN,
                 at.cores(),
                 Double.NaN,
@@ -119,7 +119,7 @@ public final class Analysis {
         double least = StatUtils.min(work) / StatUtils.mean(work);
         double most = StatUtils.max(work) / StatUtils.mean(work);
         double chance = Math.sqrt(
-                diagnosis.curve().atMost(log.size() / 200).variability().combined() * PARTS / log.size());
+                assessment.curve().atMost(log.size() / 200).variability().combined() * PARTS / log.size());
         boolean steady = Math.max(most - 1, 1 - least) < Math.max(0.25, 3 * chance);
         if (!steady) {
             notes.add(String.format(
@@ -133,17 +133,17 @@ public final class Analysis {
     }
 
     private void explainGaps() {
-        if (diagnosis.curve().points().isEmpty()) {
+        if (assessment.curve().points().isEmpty()) {
             notes.add("Variability needs at least three requests, not all at one time.");
-        } else if (diagnosis.usable() && !forecaster.fitted()) {
+        } else if (assessment.usable() && !forecaster.fitted()) {
             notes.add("The map model needs " + TrafficFit.MIN_REQUESTS + " requests whose times and demands vary.");
-        } else if (diagnosis.usable() && subject.log().size() <= 2 * TrafficFit.MIN_REQUESTS) {
+        } else if (assessment.usable() && subject.log().size() <= 2 * TrafficFit.MIN_REQUESTS) {
             notes.add("The map model needs " + TrafficFit.MIN_REQUESTS + " requests in the first half to be judged.");
         }
         if (Double.isNaN(estimates.hurst().value())) {
             notes.add("The Hurst parameter needs a few hundred requests with gaps that vary.");
         }
-        if (diagnosis.usable() && diagnosis.twoState().isEmpty()) {
+        if (assessment.usable() && assessment.twoState().isEmpty()) {
             notes.add("The two-state model does not apply: demands do not come in runs.");
         }
         if (forecasts.stream().anyMatch(forecast -> forecast.load() >= BurstCorrection.SHAPER_RATE)) {

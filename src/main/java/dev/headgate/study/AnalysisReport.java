@@ -55,7 +55,7 @@ public record AnalysisReport(Recording recording, List<Analysis> nodes, List<Str
             out.writeBooleanField("spread", recording.spreadSeconds());
             TrafficMean mean = new TrafficMean();
             nodes.forEach(node -> mean.add(
-                    node.diagnosis.arrivalRate(),
+                    node.assessment.arrivalRate(),
                     node.forecasts.get(0).correlated().value()));
             Json.figure(out, "meanResponseOverNodes", mean.value());
             out.writeArrayFieldStart("nodes");

@@ -1,6 +1,6 @@
 package dev.headgate.study;
 
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.estimate.Window;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.model.Routing;
@@ -31,7 +31,7 @@ final class Forecaster {
     private static final int STATES = 10;
 
     private final Subject subject;
-    private final Diagnosis diagnosis;
+    private final Assessment assessment;
     private final int batchSize;
     private final double[] gaps;
     private final Optional<StateFit> fit;
@@ -39,24 +39,24 @@ final class Forecaster {
     /** Of the requests before {@code end}. */
     Forecaster(Subject subject, int end, int batchSize) {
         this.subject = subject;
-        diagnosis = diagnose(subject, end);
+        assessment = diagnose(subject, end);
         this.batchSize = batchSize;
         Trace sample = subject.trace(Math.max(0, end - SAMPLE), end);
         gaps = sample.gaps();
-        fit = diagnosis.usable() ? attempt(() -> new StateFit(gaps, sample.demands(), STATES)) : Optional.empty();
+        fit = assessment.usable() ? attempt(() -> new StateFit(gaps, sample.demands(), STATES)) : Optional.empty();
     }
 
-    private static Diagnosis diagnose(Subject subject, int end) {
+    private static Assessment diagnose(Subject subject, int end) {
         NodeLog log = subject.log();
         Window window = new Window(end, Double.POSITIVE_INFINITY);
         for (int i = 0; i < end; i++) {
             window.add(log.arrival(i), log.demand(i));
         }
-        return Diagnosis.of(window, 1, subject.cores()).fitTwoState(window);
+        return Assessment.of(window, 1, subject.cores()).fitTwoState(window);
     }
 
-    Diagnosis diagnosis() {
-        return diagnosis;
+    Assessment assessment() {
+        return assessment;
     }
 
     /** Empty for too few requests, or for traffic so degenerate that the algebra fails. */
@@ -74,7 +74,7 @@ final class Forecaster {
 
     /** Beside a replay of the whole file, which these models must have been made from. */
     Forecast at(double load) {
-        return beside(load, diagnosis.load() > 0 && load > 0 ? replay(0, diagnosis.load() / load) : Double.NaN);
+        return beside(load, assessment.load() > 0 && load > 0 ? replay(0, assessment.load() / load) : Double.NaN);
     }
 
     /**
@@ -91,14 +91,14 @@ final class Forecaster {
                 : (count - 1) * meanDemand / (log.arrival(log.size() - 1) - log.arrival(from)) / subject.cores();
         return beside(
                 load,
-                own > 0 && load > 0 ? replay(from, own / load) * diagnosis.meanDemand() / meanDemand : Double.NaN);
+                own > 0 && load > 0 ? replay(from, own / load) * assessment.meanDemand() / meanDemand : Double.NaN);
     }
 
     private Forecast beside(double load, double replay) {
-        if (!diagnosis.usable() || !(load < 1)) {
+        if (!assessment.usable() || !(load < 1)) {
             return Forecast.unknown(load, replay);
         }
-        Diagnosis scaled = diagnosis.atLoad(load);
+        Assessment scaled = assessment.atLoad(load);
         VariabilityCurve.Point point = scaled.scale(batchSize);
         CorrelatedQueue queue = scaled.queue(point.variability());
         double service = scaled.meanDemand() / scaled.cores();
@@ -133,10 +133,10 @@ final class Forecaster {
     }
 
     Optional<StateQueue> queue(double load) {
-        return fit.flatMap(fitted -> attempt(() -> fitted.queue(load, diagnosis.meanDemand() / diagnosis.cores())));
+        return fit.flatMap(fitted -> attempt(() -> fitted.queue(load, assessment.meanDemand() / assessment.cores())));
     }
 
-    private double burst(Diagnosis scaled, double service, double cs2) {
+    private double burst(Assessment scaled, double service, double cs2) {
         double mean = StatUtils.mean(gaps);
         if (!(mean > 0)) {
             return Double.NaN;

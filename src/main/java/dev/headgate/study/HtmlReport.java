@@ -1,5 +1,6 @@
 package dev.headgate.study;
 
+import static dev.headgate.page.Html.escape;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.page.Assets;
@@ -61,12 +62,5 @@ public final class HtmlReport {
         section.remarks()
                 .forEach(remark -> page.append("<p>").append(escape(remark)).append("</p>"));
         page.append("</section>\n");
-    }
-
-    private static String escape(String text) {
-        return text.replace("&", "&amp;")
-                .replace("<", "&lt;")
-                .replace(">", "&gt;")
-                .replace("\"", "&quot;");
     }
 }

@@ -28,13 +28,13 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
     private static final int TAIL_POINTS = 24;
 
     static List<Plot> of(Analysis analysis) {
-        if (!analysis.diagnosis.usable()) {
+        if (!analysis.assessment.usable()) {
             return List.of();
         }
         Trace sample = analysis.subject.trace(Forecaster.SAMPLE);
         double load = analysis.focus < 1 ? analysis.focus : 0.9;
         return List.of(
-                variability(analysis.diagnosis.curve()),
+                variability(analysis.assessment.curve()),
                 correlation(sample),
                 response(analysis),
                 tail(analysis, sample, load));

@@ -9,7 +9,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.estimate.Window;
 import dev.headgate.model.Require;
 import dev.headgate.model.Routing;
@@ -158,7 +158,7 @@ public final class Solver {
             window.add(trace.arrivals()[i], demands[i]);
         }
         TrafficFit fit =
-                new TrafficFit(gaps, demands, Diagnosis.of(window, 1, 1).curve(), FITTED_STATES);
+                new TrafficFit(gaps, demands, Assessment.of(window, 1, 1).curve(), FITTED_STATES);
         put(fit.queue(load, trace.meanDemand()), trace.meanDemand());
     }
 

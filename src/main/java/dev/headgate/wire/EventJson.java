@@ -49,6 +49,7 @@ public final class EventJson {
         List<Stage> stages = List.of();
         List<Use> uses = List.of();
         Optional<List<LaneReport>> lanes = Optional.empty();
+        Optional<Diagnosis> diagnosis = Optional.empty();
         for (String field = Json.nextField(in); field != null; field = Json.nextField(in)) {
             switch (field) {
                 case "node" -> node = Json.text(in, field);
@@ -66,6 +67,7 @@ public final class EventJson {
                 case "criticality" -> worth = Worth.of(label(in));
                 case "heartbeat" -> heartbeat = time(in, field);
                 case "lanes" -> lanes = LaneReportJson.read(in);
+                case "diagnosis" -> diagnosis = DiagnosisJson.read(in);
                 case "cpuUsed" -> cpu = share(in);
                 case "running" -> running = Json.count(in, field);
                 case "waiting" -> waiting = Json.count(in, field);
@@ -78,7 +80,7 @@ public final class EventJson {
                     node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses);
         }
         if (!Double.isNaN(heartbeat)) {
-            return new Heartbeat(node, heartbeat, running, waiting, dropped, service, lanes, cpu);
+            return new Heartbeat(node, heartbeat, running, waiting, dropped, service, lanes, cpu, diagnosis);
         }
         throw new BadInputException("arrival is missing");
     }
@@ -195,6 +197,10 @@ public final class EventJson {
         }
         if (heartbeat.lanes().isPresent()) {
             LaneReportJson.write(out, heartbeat.lanes().get());
+        }
+        if (heartbeat.diagnosis().isPresent()) {
+            out.writeFieldName("diagnosis");
+            DiagnosisJson.write(out, heartbeat.diagnosis().get());
         }
     }
 

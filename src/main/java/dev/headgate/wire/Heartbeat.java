@@ -11,6 +11,7 @@ import java.util.Optional;
  * @param dropped events that the server could not send since its last heartbeat
  * @param lanes the routes that run or are held back; absent if the server has no reflex
  * @param cpu the share of its processors that the server has used since its last heartbeat, or NaN if unknown
+ * @param diagnosis the gate's own, which knows of the requests that have not ended
  */
 public record Heartbeat(
         String node,
@@ -20,7 +21,8 @@ public record Heartbeat(
         long dropped,
         String service,
         Optional<List<LaneReport>> lanes,
-        double cpu)
+        double cpu,
+        Optional<Diagnosis> diagnosis)
         implements Event {
     public Heartbeat {
         Ranges.name("node", node);
@@ -30,7 +32,7 @@ public record Heartbeat(
 
     /** Of a server with no reflex. */
     public Heartbeat(String node, double time, int running, int waiting, long dropped, String service) {
-        this(node, time, running, waiting, dropped, service, Optional.empty(), Double.NaN);
+        this(node, time, running, waiting, dropped, service, Optional.empty(), Double.NaN, Optional.empty());
     }
 
     /** Of a node that belongs to no service. */
@@ -40,12 +42,16 @@ public record Heartbeat(
 
     @Override
     public Heartbeat withNode(String name) {
-        return new Heartbeat(name, time, running, waiting, dropped, service, lanes, cpu);
+        return new Heartbeat(name, time, running, waiting, dropped, service, lanes, cpu, diagnosis);
     }
 
     @Override
     public Heartbeat withService(String name) {
-        return new Heartbeat(node, time, running, waiting, dropped, name, lanes, cpu);
+        return new Heartbeat(node, time, running, waiting, dropped, name, lanes, cpu, diagnosis);
+    }
+
+    public Heartbeat with(Diagnosis own) {
+        return new Heartbeat(node, time, running, waiting, dropped, service, lanes, cpu, Optional.of(own));
     }
 
     @Override

@@ -16,7 +16,9 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -80,6 +82,30 @@ public final class Json {
         return write(new ByteArrayOutputStream(256), encoder);
     }
 
+    /** Of what {@link #tree} gives. */
+    public static byte[] write(Map<String, Object> tree) {
+        return write(out -> write(out, tree));
+    }
+
+    private static void write(JsonGenerator out, @Nullable Object value) throws IOException {
+        if (value instanceof Map<?, ?> fields) {
+            out.writeStartObject();
+            for (Map.Entry<?, ?> field : fields.entrySet()) {
+                out.writeFieldName(String.valueOf(field.getKey()));
+                write(out, field.getValue());
+            }
+            out.writeEndObject();
+        } else if (value instanceof List<?> elements) {
+            out.writeStartArray();
+            for (Object element : elements) {
+                write(out, element);
+            }
+            out.writeEndArray();
+        } else {
+            out.writeObject(value instanceof String text ? Ranges.wellFormed(text) : value);
+        }
+    }
+
     /** Takes values, and writes each on a line, until there are no more or the text has reached about so many bytes. */
     static <T> byte[] lines(Iterator<T> values, int enough, Function<T, Encoder> encoders) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
@@ -124,6 +150,30 @@ public final class Json {
             values.add(element.read(in));
         }
         return List.copyOf(values);
+    }
+
+    /** An object as maps, lists, strings, numbers and booleans. Fields that are null are left out. */
+    public static Map<String, Object> tree(JsonParser in) throws IOException {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        for (String field = nextField(in); field != null; field = nextField(in)) {
+            fields.put(field, value(in));
+        }
+        return fields;
+    }
+
+    private static Object value(JsonParser in) throws IOException {
+        JsonToken token = in.currentToken();
+        if (token == JsonToken.START_ARRAY) {
+            List<Object> elements = new ArrayList<>();
+            while (in.nextToken() != JsonToken.END_ARRAY) {
+                elements.add(value(in));
+            }
+            return elements;
+        }
+        if (token == JsonToken.START_OBJECT) {
+            return tree(in);
+        }
+        return token.isNumeric() ? in.getNumberValue() : token.isBoolean() ? in.getBooleanValue() : in.getText();
     }
 
     public static String text(JsonParser in, String field) throws IOException {

@@ -52,7 +52,8 @@ final class SteadyTraffic {
                     ""));
         }
         if (end == Math.rint(end)) {
-            events.add(new Heartbeat(node, end, 3, 0, 0, service, Optional.of(List.of()), Double.NaN));
+            events.add(
+                    new Heartbeat(node, end, 3, 0, 0, service, Optional.of(List.of()), Double.NaN, Optional.empty()));
         }
         count += events.size();
         return events;

@@ -63,7 +63,8 @@ class DocsTest {
             Http http = new Http(agent.serve(HttpSettings.loopback(0)));
             agent.connect(KafkaSettings.of(stopped.address()));
             String events = "{'arrival':1789999999,'run':0.1,'tenant':'a'}\n".repeat(3)
-                    + "{'heartbeat':1790000000,'lanes':[{'route':'/','running':9,'held':'hanging','for':1}]}";
+                    + "{'heartbeat':1790000000,'lanes':[{'route':'/','running':9,'held':'hanging','for':1}],"
+                    + "'diagnosis':{'summary':'','late':1,'incident':{'cause':{'route':'/'}}}}";
             await().until(() ->
                     http.post("/events?node=default", events.replace('\'', '"')).statusCode() == 200);
             agent.fleet().services().answer("shop", new Sizing(1, OptionalInt.of(1), "", 0.01, List.of()));
@@ -85,8 +86,8 @@ class DocsTest {
     }
 
     @Test
-    void theOperationsPageExplainsEveryAlert() throws IOException {
-        assertThat(found("`(Headgate[A-Z]\\w+)`", Files.readString(Path.of("docs/operations.md"))))
+    void theRunbookExplainsEveryAlert() throws IOException {
+        assertThat(found("`(Headgate[A-Z]\\w+)`", Files.readString(Path.of("docs/runbook.md"))))
                 .isEqualTo(found("alert: (\\w+)", Files.readString(Path.of("deploy/prometheus/rules.yml"))));
     }
 

@@ -3,8 +3,8 @@ package dev.headgate.control;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.headgate.Outside;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.control.predict.Background;
-import dev.headgate.control.predict.Diagnosis;
 import dev.headgate.control.predict.TailModel;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.control.settings.Objective;
@@ -124,7 +124,7 @@ class TrustTest {
             window.add(trace.arrivals()[i], trace.demands()[i]);
             if (i == 2999 || i == 3499 || i == 5999) {
                 predictions.add(model.complete(
-                        Prediction.UNKNOWN, window, Diagnosis.of(window, 1, 1), trace.arrivals()[i], 1, false));
+                        Prediction.UNKNOWN, window, Assessment.of(window, 1, 1), trace.arrivals()[i], 1, false));
             }
         }
         assertThat(predictions).allMatch(prediction -> prediction.effectiveLoad() > 0);

@@ -72,7 +72,7 @@ class NodeEstimatorTest {
     @Test
     void offeredLoadIncludesRefusalsAndIsUndistortedByContention() {
         NodeEstimator estimator = feed(events(1.5, 30_000, false));
-        assertThat(estimator.measured().refused()).isGreaterThan(0.2);
+        assertThat(estimator.measured().missed()).isGreaterThan(0.2);
         assertThat(estimator.window().arrivalRate()).isCloseTo(120, withinPercentage(2));
         assertThat(estimator.window().meanDemand()).isCloseTo(0.05, withinPercentage(6));
         // The cheapest of six routes, each twice the one before, with shares 35/25/18/12/7/3%.

@@ -1,6 +1,6 @@
 package dev.headgate.model;
 
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.estimate.Window;
 import dev.headgate.simulate.Scheduler;
 import dev.headgate.simulate.Trace;
@@ -57,9 +57,9 @@ public final class Experiments {
         return window;
     }
 
-    public static Diagnosis diagnose(Trace trace, int cores) {
+    public static Assessment diagnose(Trace trace, int cores) {
         Window window = window(trace);
-        return Diagnosis.of(window, 1, cores).fitTwoState(window);
+        return Assessment.of(window, 1, cores).fitTwoState(window);
     }
 
     /** The mean response under FCFS. */

@@ -5,7 +5,9 @@ import dev.headgate.control.NodeController;
 import dev.headgate.control.Snapshot;
 import dev.headgate.control.predict.Background;
 import dev.headgate.control.settings.ControlSettings;
+import dev.headgate.diagnosis.IncidentLog;
 import dev.headgate.estimate.NodeEstimator;
+import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.decision.Decision;
 import java.util.ArrayDeque;
@@ -14,6 +16,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /** One server's controller and its latest decision. Thread-safe. */
 public final class Node {
@@ -29,11 +34,14 @@ public final class Node {
     /** Decisions after which a node is taken to have reached its size. */
     private static final int GROWING = 60;
 
+    private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+
     public record Change(double time, String reason) {}
 
     private final String name;
     private final Background background;
     private final Deque<Change> changes = new ArrayDeque<>();
+    private final IncidentLog incidents = new IncidentLog();
     private final History history = new History();
     private final Presence presence;
     private ControlSettings settings;
@@ -170,6 +178,10 @@ public final class Node {
         Snapshot latest = controller.snapshot(decision, lateBefore, shedBefore);
         view = latest;
         history.add(latest);
+        for (IncidentLog.Line line : incidents.add(latest.diagnosis(), time)) {
+            LOG.atLevel(line.warning() ? Level.WARN : Level.INFO)
+                    .log("Node {}: {}", BadInputException.quote(name), line.text());
+        }
         age = Math.min(GROWING, age + 1);
         weigh();
         return decision;
@@ -183,6 +195,10 @@ public final class Node {
     /** The decisions that changed something, newest first. */
     public synchronized List<Change> changes() {
         return List.copyOf(changes);
+    }
+
+    public IncidentLog incidents() {
+        return incidents;
     }
 
     public synchronized History.Points history() {

@@ -73,7 +73,7 @@ final class Status {
                 "bottleneck", view.bottleneck().map(ResourceFigures::name).orElse(null));
         Json.figure(out, "meanResponse", view.meanResponse());
         Json.figure(out, "p99Response", view.p99Response());
-        Json.figure(out, "missed", view.missed());
+        Json.figure(out, "missed", view.diagnosis().missed());
         out.writeNumberField("held", view.held().size());
         out.writeEndObject();
     }
@@ -97,6 +97,8 @@ final class Status {
         writePayers(out, "criticalities", view.criticalities());
         writePayers(out, "tenants", view.tenants());
         writeHistory(out, node.history());
+        out.writeFieldName("incidents");
+        node.incidents().json().write(out);
         out.writeArrayFieldStart("changes");
         for (Node.Change change : node.changes()) {
             out.writeStartObject();

@@ -34,15 +34,15 @@ public record Audit(double meanResponse, double error, double drift, boolean car
     private static final int FEWEST_REQUESTS = 200;
     private static final int FEWEST_SINCE_FIT = 1000;
 
-    /** The diagnosis must be usable. The newest {@code unfitted} requests are unknown to the MAP. */
-    static Audit of(Window window, Diagnosis diagnosis, long unfitted) {
+    /** The assessment must be usable. The newest {@code unfitted} requests are unknown to the MAP. */
+    static Audit of(Window window, Assessment assessment, long unfitted) {
         int count = window.size() - 1;
         if (count < FEWEST_REQUESTS) {
             return NONE;
         }
         double[] arrivals = window.arrivals(count);
         double[] demands = window.demands(count);
-        double[] responses = replay(arrivals, demands, 0, diagnosis);
+        double[] responses = replay(arrivals, demands, 0, assessment);
         double mean = StatUtils.mean(responses);
         int half = count / 2;
         return new Audit(
@@ -50,41 +50,41 @@ public record Audit(double meanResponse, double error, double drift, boolean car
                 Math.sqrt(StatUtils.variance(responses) / BATCHES) / mean,
                 drift(arrivals, demands),
                 predicts(
-                        closedForm(arrivals, demands, half, diagnosis),
-                        StatUtils.mean(replay(arrivals, demands, half, diagnosis))),
+                        closedForm(arrivals, demands, half, assessment),
+                        StatUtils.mean(replay(arrivals, demands, half, assessment))),
                 Math.min(count, unfitted) < FEWEST_SINCE_FIT
                         ? Double.NaN
-                        : StatUtils.mean(replay(arrivals, demands, (int) Math.max(0, count - unfitted), diagnosis)));
+                        : StatUtils.mean(replay(arrivals, demands, (int) Math.max(0, count - unfitted), assessment)));
     }
 
     /**
-     * The mean responses of ten batches of the requests from this one on, scaled to the diagnosis's mean demand and paced
+     * The mean responses of ten batches of the requests from this one on, scaled to the assessment's mean demand and paced
      * to its load, which counts events that were dropped.
      */
-    private static double[] replay(double[] arrivals, double[] demands, int from, Diagnosis diagnosis) {
+    private static double[] replay(double[] arrivals, double[] demands, int from, Assessment assessment) {
         int count = arrivals.length - from;
-        int cores = (int) Math.max(1, Math.round(diagnosis.cores()));
+        int cores = (int) Math.max(1, Math.round(assessment.cores()));
         double total = StatUtils.sum(demands, from, count);
-        double pace = total / (cores * diagnosis.load()) / (arrivals[arrivals.length - 1] - arrivals[from]);
-        double scale = diagnosis.meanDemand() * BATCHES / total;
+        double pace = total / (cores * assessment.load()) / (arrivals[arrivals.length - 1] - arrivals[from]);
+        double scale = assessment.meanDemand() * BATCHES / total;
         FcfsStage stage = new FcfsStage(cores);
         double[] responses = new double[BATCHES];
         for (int i = 0; i < count; i++) {
             double arrival = (arrivals[from + i] - arrivals[from]) * pace;
             double wait = stage.start(arrival, demands[from + i]) - arrival;
-            responses[i * BATCHES / count] += (wait * cores / diagnosis.cores() + demands[from + i]) * scale;
+            responses[i * BATCHES / count] += (wait * cores / assessment.cores() + demands[from + i]) * scale;
         }
         return responses;
     }
 
-    /** From the variability of the first so many requests, at the diagnosis's load and mean demand. */
-    private static double closedForm(double[] arrivals, double[] demands, int count, Diagnosis diagnosis) {
+    /** From the variability of the first so many requests, at the assessment's load and mean demand. */
+    private static double closedForm(double[] arrivals, double[] demands, int count, Assessment assessment) {
         Window older = new Window(count, Double.POSITIVE_INFINITY);
         for (int i = 0; i < count; i++) {
             older.add(arrivals[i], demands[i]);
         }
-        Diagnosis then =
-                diagnosis.withCurve(Diagnosis.of(older, 1, diagnosis.cores()).curve());
+        Assessment then =
+                assessment.withCurve(Assessment.of(older, 1, assessment.cores()).curve());
         return then.usable() ? then.queue(then.scale(0).variability()).meanResponse() : Double.NaN;
     }
 

@@ -48,19 +48,19 @@ public final class TailModel {
 
     /** Adds the models' figures to those of replay. */
     public Prediction complete(
-            Prediction replayed, Window window, Diagnosis diagnosis, double time, double objective, boolean hurried) {
-        if (!diagnosis.usable()) {
+            Prediction replayed, Window window, Assessment assessment, double time, double objective, boolean hurried) {
+        if (!assessment.usable()) {
             return replayed;
         }
-        refit(window, diagnosis, time, objective);
+        refit(window, assessment, time, objective);
         Fit latest = fit;
         // Unknown until a fit has ended, and again once the load has moved away from it.
-        Figures figures = !fittable(window, diagnosis) || moved(diagnosis.load(), latest.load())
+        Figures figures = !fittable(window, assessment) || moved(assessment.load(), latest.load())
                 ? Figures.UNKNOWN
                 : latest.figures();
-        CorrelatedQueue queue = diagnosis.queue(diagnosis.scale(0).variability());
-        double map = diagnosis.meanDemand() + queue.waitShare() * figures.meanWait();
-        Audit check = audit(window, diagnosis, latest, time, hurried);
+        CorrelatedQueue queue = assessment.queue(assessment.scale(0).variability());
+        double map = assessment.meanDemand() + queue.waitShare() * figures.meanWait();
+        Audit check = audit(window, assessment, latest, time, hurried);
         return new Prediction(
                 replayed.meanResponse(),
                 replayed.p99Response(),
@@ -70,23 +70,23 @@ public final class TailModel {
                 figures.tailProbability(),
                 figures.effectiveLoad(),
                 check.bearsOut(map) ? map : Double.NaN,
-                check.trust(diagnosis.load(), queue.meanResponse(), map));
+                check.trust(assessment.load(), queue.meanResponse(), map));
     }
 
-    private Audit audit(Window window, Diagnosis diagnosis, Fit judged, double time, boolean hurried) {
+    private Audit audit(Window window, Assessment assessment, Fit judged, double time, boolean hurried) {
         if (judged.added() != auditedFit) {
             audit = audit.refitted();
             auditedFit = judged.added();
         }
-        if (diagnosis.load() >= 1 || window.size() < (1 - AUDITED_CHANGE) * auditedSize) {
+        if (assessment.load() >= 1 || window.size() < (1 - AUDITED_CHANGE) * auditedSize) {
             // What was audited is no longer the traffic.
             audit = Audit.NONE;
             auditedSize = 0;
         }
         boolean due =
                 window.added() - auditedRequests >= AUDITED_CHANGE * auditedSize && time - auditedAt >= AUDIT_INTERVAL;
-        if (due && !hurried && diagnosis.load() < 1) {
-            audit = Audit.of(window, diagnosis, judged.added() == 0 ? 0 : window.added() - judged.added());
+        if (due && !hurried && assessment.load() < 1) {
+            audit = Audit.of(window, assessment, judged.added() == 0 ? 0 : window.added() - judged.added());
             auditedAt = time;
             auditedRequests = window.added();
             auditedSize = window.size();
@@ -94,17 +94,17 @@ public final class TailModel {
         return audit;
     }
 
-    private static boolean fittable(Window window, Diagnosis diagnosis) {
-        return diagnosis.load() < 1 && window.size() > TrafficFit.MIN_REQUESTS + 1;
+    private static boolean fittable(Window window, Assessment assessment) {
+        return assessment.load() < 1 && window.size() > TrafficFit.MIN_REQUESTS + 1;
     }
 
-    private void refit(Window window, Diagnosis diagnosis, double time, double objective) {
-        double load = diagnosis.load();
-        if (!fittable(window, diagnosis)) {
+    private void refit(Window window, Assessment assessment, double time, double objective) {
+        double load = assessment.load();
+        if (!fittable(window, assessment)) {
             return;
         }
         int count = Math.min(window.size() - 1, FITTED_REQUESTS);
-        double variability = diagnosis.scale(0).variability().combined();
+        double variability = assessment.scale(0).variability().combined();
         boolean changed = count > 3 * fittedRequests
                 || moved(load, fittedLoad)
                 || Math.abs(Math.log(variability / fittedVariability)) > 0.5;
@@ -116,7 +116,7 @@ public final class TailModel {
                 fittedVariability = variability;
                 Trace trace = new Trace(window.arrivals(count), window.demands(count), new String[0]);
                 long added = window.added();
-                return () -> fit = new Fit(load, added, solve(trace, diagnosis, objective));
+                return () -> fit = new Fit(load, added, solve(trace, assessment, objective));
             });
         }
     }
@@ -125,13 +125,13 @@ public final class TailModel {
         return !(Math.abs(load - from) < Math.max(0.02, 0.25 * (1 - from)));
     }
 
-    private static Figures solve(Trace trace, Diagnosis diagnosis, double objective) {
-        double service = diagnosis.meanDemand() / diagnosis.cores();
+    private static Figures solve(Trace trace, Assessment assessment, double objective) {
+        double service = assessment.meanDemand() / assessment.cores();
         try {
-            StateQueue queue = new StateFit(trace.gaps(), trace.demands(), STATES).queue(diagnosis.load(), service);
+            StateQueue queue = new StateFit(trace.gaps(), trace.demands(), STATES).queue(assessment.load(), service);
             // A fit that misses the mean so widely says nothing of the tail.
             double replayed =
-                    StatUtils.mean(new Scheduler(trace.atLoad(diagnosis.load(), 1), 1).fcfs()) / diagnosis.cores();
+                    StatUtils.mean(new Scheduler(trace.atLoad(assessment.load(), 1), 1).fcfs()) / assessment.cores();
             if (!(Math.abs(Math.log(queue.meanResponse() / replayed)) < Math.log(2))) {
                 return Figures.UNKNOWN;
             }

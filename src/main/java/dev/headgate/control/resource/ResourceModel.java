@@ -1,6 +1,6 @@
 package dev.headgate.control.resource;
 
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.control.settings.Objective;
 import dev.headgate.estimate.Window;
 import dev.headgate.estimate.resource.ResourceWindow;
@@ -83,18 +83,18 @@ final class ResourceModel {
         }
         boolean pool = resource.size() > 0;
         double offered = window.arrivalRate() * window.meanDemand();
-        Diagnosis diagnosis = Diagnosis.of(window, 1, pool ? resource.size() : offered / NOMINAL_LOAD);
+        Assessment assessment = Assessment.of(window, 1, pool ? resource.size() : offered / NOMINAL_LOAD);
         // A busy resource fills its window in less time than that, and a full one is all that there will be.
         if (!enough && !(resource.full() && window.size() >= FEWEST_REQUESTS)) {
             forgetReview();
         } else if (!hurried && due(time)) {
-            review = review(diagnosis, offered, objective, ofRoutes, time);
+            review = review(assessment, offered, objective, ofRoutes, time);
             reviewedAt = time;
             reviewedAdded = window.added();
             reviewedUses = window.size();
         }
         return new Finding(
-                figures(diagnosis.with(review.twoState())), resource.threads(), review.backend(), review.reachable());
+                figures(assessment.with(review.twoState())), resource.threads(), review.backend(), review.reachable());
     }
 
     private boolean due(double time) {
@@ -104,7 +104,7 @@ final class ResourceModel {
     }
 
     private Review review(
-            Diagnosis diagnosis, double offered, Objective objective, Map<String, Double> ofRoutes, double time) {
+            Assessment assessment, double offered, Objective objective, Map<String, Double> ofRoutes, double time) {
         List<Visit> visits = resource.visits();
         if (visits.size() < FEWEST_REQUESTS) {
             return Review.NONE;
@@ -143,18 +143,18 @@ final class ResourceModel {
                 (objective.seconds() * visits.size() - responses) / uses,
                 backend,
                 reachable,
-                diagnosis.fitTwoState(resource.window()).twoState());
+                assessment.fitTwoState(resource.window()).twoState());
     }
 
-    private ResourceFigures figures(Diagnosis diagnosis) {
+    private ResourceFigures figures(Assessment assessment) {
         boolean pool = resource.size() > 0;
         boolean measurable =
-                diagnosis.requests() >= (resource.window().span() < SHORTEST_SPAN ? FEWEST_REQUESTS : FEWEST_FOR_LOAD);
-        double load = pool && measurable ? diagnosis.load() : Double.NaN;
-        boolean modelled = diagnosis.requests() >= FEWEST_REQUESTS && diagnosis.usable();
-        Estimates estimates = modelled ? diagnosis.estimates(0) : Estimates.UNKNOWN;
+                assessment.requests() >= (resource.window().span() < SHORTEST_SPAN ? FEWEST_REQUESTS : FEWEST_FOR_LOAD);
+        double load = pool && measurable ? assessment.load() : Double.NaN;
+        boolean modelled = assessment.requests() >= FEWEST_REQUESTS && assessment.usable();
+        Estimates estimates = modelled ? assessment.estimates(0) : Estimates.UNKNOWN;
         // Units come free at size ÷ mean hold a second, so that many waiters are served within the slack.
-        double waiters = review.slack() * resource.size() / diagnosis.meanDemand();
+        double waiters = review.slack() * resource.size() / assessment.meanDemand();
         return new ResourceFigures(
                 resource.name(),
                 pool ? OptionalInt.of(resource.size()) : OptionalInt.empty(),
@@ -168,7 +168,7 @@ final class ResourceModel {
                         : load >= 1 ? Optional.of(Regime.OVERLOAD) : Optional.empty(),
                 review.measuredWait(),
                 modelled && load < 1
-                        ? diagnosis.queue(diagnosis.scale(0).variability()).meanWait()
+                        ? assessment.queue(assessment.scale(0).variability()).meanWait()
                         : Double.NaN,
                 review.sizeNeeded(),
                 review.boundaries(),

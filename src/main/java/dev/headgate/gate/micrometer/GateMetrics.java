@@ -66,6 +66,10 @@ public final class GateMetrics implements MeterBinder {
                 "faults",
                 "Failures of the gate's own rules, after which it let requests through",
                 Gate::faults);
+        Gauge.builder("headgate.gate.switched.off", gate, each -> each.switchedOff() ? 1 : 0)
+                .description("1 while an operator has switched the gate off")
+                .register(registry);
+        gate.onReading(new UsageMeters(registry));
         gate.onLocalDecision(new LocalAgent(registry));
     }
 

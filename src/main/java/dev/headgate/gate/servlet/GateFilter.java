@@ -10,6 +10,7 @@ import dev.headgate.gate.Gate;
 import dev.headgate.gate.Permit;
 import dev.headgate.gate.RefusedException;
 import dev.headgate.gate.adapter.FailOpen;
+import dev.headgate.gate.adapter.RefusalListener;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.route.OperationRoutes;
 import dev.headgate.wire.route.Probes;
@@ -18,6 +19,7 @@ import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.FilterConfig;
+import jakarta.servlet.Registration;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletResponse;
@@ -65,6 +67,7 @@ public final class GateFilter implements Filter {
     private Map<String, Criticality> pins = Map.of();
     private Set<String> namedHere = Set.of();
     private volatile @Nullable Set<String> namedByGate;
+    private Set<String> statusServlets = Set.of();
     private String contextPath = "";
     private boolean probes;
 
@@ -131,6 +134,11 @@ public final class GateFilter implements Filter {
             routes = new RouteTemplate(settings.list("routes"));
             Gate open = ownsGate ? settings.gate() : requireNonNull(gate);
             gate = open;
+            config.getServletContext().setAttribute(Gate.class.getName(), open);
+            statusServlets = config.getServletContext().getServletRegistrations().values().stream()
+                    .filter(servlet -> StatusServlet.class.getName().equals(servlet.getClassName()))
+                    .map(Registration::getName)
+                    .collect(Collectors.toSet());
             probes = open.passes("GET " + Probes.PATHS.get(0));
             reader = headers.reader(open, GateFilter::values, classifier);
             Set<String> applied = new HashSet<>(exempt);
@@ -202,13 +210,18 @@ public final class GateFilter implements Filter {
             if (!target.known()) {
                 learn(target.path(), response);
             }
+        } else if (target.known() && ownRoutes instanceof RefusalListener framework) {
+            failOpen.run(() -> framework.refused(request, target.plain()));
         }
     }
 
     /** Null for a request that passes unseen. */
     private @Nullable Target targetOf(HttpServletRequest request, HttpServletResponse response) {
         String path = ServedPath.of(request);
-        if (isProbe(path, request)) {
+        if (isProbe(path, request)
+                || (!statusServlets.isEmpty()
+                        && statusServlets.contains(
+                                request.getHttpServletMapping().getServletName()))) {
             return null;
         }
         Optional<String> known = ownRoutes.apply(request);

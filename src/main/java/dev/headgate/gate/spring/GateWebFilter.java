@@ -29,7 +29,9 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.server.PathContainer;
+import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.observation.ServerRequestObservationContext;
 import org.springframework.web.ErrorResponse;
 import org.springframework.web.server.ResponseStatusException;
 import org.springframework.web.server.ServerWebExchange;
@@ -119,6 +121,16 @@ final class GateWebFilter implements WebFilter, Ordered {
                         .doOnError(ResponseStatusException.class, error -> learn(path, error.getStatusCode()));
     }
 
+    /** Boot's {@code http.server.requests} takes its {@code uri} from the handler, which a refused request does not reach. */
+    private Mono<Void> refuse(ServerWebExchange exchange, RefusedException refusal) {
+        ServerHttpRequest request = exchange.getRequest();
+        failOpen.run(() -> templates
+                .route(request.getMethod().name(), request.getPath().pathWithinApplication())
+                .ifPresent(route -> ServerRequestObservationContext.findCurrent(exchange.getAttributes())
+                        .ifPresent(observation -> observation.setPathPattern(Templates.templateOf(route)))));
+        return refusals.refuse(exchange.getResponse(), refusal);
+    }
+
     private void learn(PathContainer path, @Nullable HttpStatusCode status) {
         failOpen.run(() -> byPath.learn(path.value(), status == null ? HttpStatus.OK.value() : status.value()));
     }
@@ -171,8 +183,7 @@ final class GateWebFilter implements WebFilter, Ordered {
                     return (admission.isDone() ? permit : permit.publishOn(thisThread()))
                             .onErrorResume(
                                     RefusedException.class,
-                                    refusal -> refusals.refuse(exchange.getResponse(), refusal)
-                                            .then(Mono.empty()))
+                                    refusal -> refuse(exchange, refusal).then(Mono.empty()))
                             .flatMap(given -> serve(given, exchange, chain));
                 },
                 admission -> leave(admission, exchange.getResponse()));

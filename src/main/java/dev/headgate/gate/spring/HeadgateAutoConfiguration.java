@@ -5,9 +5,7 @@ import dev.headgate.gate.Gate;
 import dev.headgate.gate.micrometer.GateMetrics;
 import dev.headgate.wire.Event;
 import java.time.Duration;
-import java.util.Map;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
-import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -70,19 +68,10 @@ public final class HeadgateAutoConfiguration {
         StatusEndpoint headgateEndpoint(Gate gate) {
             return new StatusEndpoint(gate);
         }
-    }
 
-    @Endpoint(id = "headgate")
-    static class StatusEndpoint {
-        private final Gate gate;
-
-        StatusEndpoint(Gate gate) {
-            this.gate = gate;
-        }
-
-        @ReadOperation
-        public Map<String, Object> status() {
-            return gate.status();
+        @Bean
+        StatusEndpoint.Web headgateWebEndpoint(Gate gate, Environment environment) {
+            return new StatusEndpoint.Web(gate, environment);
         }
     }
 }

@@ -2,6 +2,7 @@ package dev.headgate.gate.spring;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.headgate.gate.adapter.RefusalListener;
 import dev.headgate.gate.spring.Templates.Handler;
 import jakarta.servlet.ServletRegistration;
 import jakarta.servlet.http.HttpServletRequest;
@@ -11,8 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.springframework.context.ApplicationContext;
 import org.springframework.http.server.PathContainer;
+import org.springframework.web.filter.ServerHttpObservationFilter;
 import org.springframework.web.servlet.HandlerMapping;
 import org.springframework.web.servlet.function.RequestPredicate;
 import org.springframework.web.servlet.function.RequestPredicates;
@@ -28,7 +31,7 @@ import org.springframework.web.util.pattern.PathPatternParser;
 import org.springframework.web.util.pattern.PatternParseException;
 
 /** The routes of Spring MVC. */
-final class MvcRoutes {
+final class MvcRoutes implements Function<HttpServletRequest, Optional<String>>, RefusalListener {
     private final Templates templates;
     private final Map<String, Boolean> dispatchers = new ConcurrentHashMap<>();
 
@@ -37,7 +40,8 @@ final class MvcRoutes {
     }
 
     /** Empty for a request to another servlet, such as Jersey's, or to a handler that is not listed. */
-    Optional<String> of(HttpServletRequest request) {
+    @Override
+    public Optional<String> apply(HttpServletRequest request) {
         if (!dispatchers.computeIfAbsent(request.getHttpServletMapping().getServletName(), name -> {
             ServletRegistration servlet = request.getServletContext().getServletRegistration(name);
             return servlet == null || String.valueOf(servlet.getClassName()).contains("DispatcherServlet");
@@ -49,6 +53,13 @@ final class MvcRoutes {
         } catch (IllegalArgumentException badEscape) {
             return Optional.of(Templates.UNMATCHED);
         }
+    }
+
+    /** Boot's {@code http.server.requests} takes its {@code uri} from the handler, which a refused request does not reach. */
+    @Override
+    public void refused(Object request, String route) {
+        ServerHttpObservationFilter.findObservationContext((HttpServletRequest) request)
+                .ifPresent(observation -> observation.setPathPattern(Templates.templateOf(route)));
     }
 
     /** Before Spring 6.2.12, a path can be parsed only into an attribute, which must not outlast the question. */

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -33,19 +34,28 @@ final class Routing {
         return headers.reader(gate, values, own);
     }
 
-    /** Actuator's health endpoint is a probe wherever it has been moved. */
+    /** Whoever is on call needs Actuator's health, metrics and our own endpoint most when the gate is busiest. */
     static Set<String> exempt(HeadgateProperties properties, Environment environment) {
         Set<String> routes = new HashSet<>(properties.exempt());
-        if (properties.probes()) {
-            String health = String.join(
-                            "/",
-                            environment.getProperty("management.endpoints.web.base-path", "/actuator"),
-                            environment.getProperty("management.endpoints.web.path-mapping.health", "health"))
-                    .replaceAll("/+", "/");
-            // MVC and WebFlux spell the template of its groups differently.
-            routes.addAll(List.of("GET " + health, "GET " + health + "/**", "GET " + health + "/{*path}"));
-            additionalPaths(environment).forEach(path -> routes.add("GET " + path));
+        // Under Jersey a route is the whole path, and has no template.
+        String jersey = environment.getProperty("server.servlet.context-path", "") + "/"
+                + environment.getProperty("spring.jersey.application-path", "").replace("*", "");
+        for (String prefix : List.of("", jersey)) {
+            for (String endpoint : List.of("health", "prometheus", "headgate")) {
+                String path = String.join(
+                                "/",
+                                prefix,
+                                environment.getProperty("management.endpoints.web.base-path", "/actuator"),
+                                environment.getProperty("management.endpoints.web.path-mapping." + endpoint, endpoint))
+                        .replaceAll("/+", "/")
+                        .replaceFirst("(?<=.)/$", "");
+                routes.addAll(List.of("GET " + path, "POST " + path));
+                // MVC and WebFlux spell the template of health's groups differently.
+                Stream.of("/**", "/{*path}", "/{view}", "/page", "/liveness", "/readiness")
+                        .forEach(below -> routes.add("GET " + path + below));
+            }
         }
+        additionalPaths(environment).forEach(path -> routes.add("GET " + path));
         return routes;
     }
 

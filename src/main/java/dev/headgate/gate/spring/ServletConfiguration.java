@@ -41,7 +41,7 @@ class ServletConfiguration {
                 gate,
                 Routing.classifier(
                         gate, headers, (request, name) -> Collections.list(request.getHeaders(name)), classifiers),
-                request -> routes == null ? Optional.empty() : routes.of(request)));
+                routes == null ? request -> Optional.empty() : routes));
         filter.setName("headgate");
         filter.setEnabled(Activation.isOn(environment));
         filter.setOrder(properties.filterOrder());

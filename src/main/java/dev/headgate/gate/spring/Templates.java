@@ -129,6 +129,11 @@ final class Templates implements SmartInitializingSingleton, ApplicationListener
         }
     }
 
+    /** The path of a route that {@link #route} gave. */
+    static String templateOf(String route) {
+        return route.substring(route.indexOf(' ') + 1);
+    }
+
     /** Empty where a handler that is not listed may take the request. Those must not all share one lane. */
     Optional<String> route(String method, PathContainer path) {
         Table now = table;

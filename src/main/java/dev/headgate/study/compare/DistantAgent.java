@@ -1,6 +1,7 @@
 package dev.headgate.study.compare;
 
 import dev.headgate.control.NodeController;
+import dev.headgate.control.Snapshot;
 import dev.headgate.control.predict.Background;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.wire.Event;
@@ -35,6 +36,11 @@ public final class DistantAgent {
 
     public void setCeiling(int most) {
         controller.setCeiling(most);
+    }
+
+    /** What people would be shown beside the decision that has just been made. */
+    public Snapshot snapshot(Decision decision) {
+        return controller.snapshot(decision, 0, 0);
     }
 
     public void onDecision(Consumer<Decision> listener) {

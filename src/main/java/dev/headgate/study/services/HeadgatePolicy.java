@@ -7,11 +7,14 @@ import dev.headgate.admission.Terms;
 import dev.headgate.admission.Ticket;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.control.settings.Objective;
+import dev.headgate.diagnosis.Diagnoser;
+import dev.headgate.diagnosis.Stance;
 import dev.headgate.simulate.service.Agenda;
 import dev.headgate.simulate.service.BlockingService;
 import dev.headgate.simulate.service.Policy;
 import dev.headgate.simulate.service.ServiceSpec;
 import dev.headgate.study.compare.DistantAgent;
+import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
@@ -36,10 +39,12 @@ public final class HeadgatePolicy implements Policy {
     private final ServiceSpec spec;
     private final Agenda agenda;
     private final Rules rules = new Rules(Limits.none());
+    private final Diagnoser diagnoser = new Diagnoser();
     private final DistantAgent agent;
     private final ThreadAllowance allowance;
     private final Map<String, Bulkhead> resources = new HashMap<>();
     private Limits limits = Limits.none();
+    private Diagnosis diagnosis = Diagnosis.NONE;
     private int backlog;
     private int atTheDoor;
     private boolean blind;
@@ -59,10 +64,16 @@ public final class HeadgatePolicy implements Policy {
         if (spec.rough()) {
             rules.setWorkers(spec.workers());
         }
+        Stance stance = settings.enforce() ? Stance.ENFORCING : Stance.OBSERVING;
         agenda.repeat(TICKS_PER_SECOND, () -> {
             double now = now();
+            if (now == Math.rint(now)) {
+                diagnosis = diagnoser.next(rules.read(now), stance);
+            }
             agent.tick(
-                    now, () -> rules.heartbeat(Event.DEFAULT_NODE, now, 0, 0, now), decision -> follow(decision, now));
+                    now,
+                    () -> rules.heartbeat(Event.DEFAULT_NODE, now, 0, 0, now).with(diagnosis),
+                    decision -> follow(decision, now));
             rules.setBacklog(backlog, now);
             rules.tick(now);
         });
@@ -88,6 +99,11 @@ public final class HeadgatePolicy implements Policy {
 
     public DistantAgent agent() {
         return agent;
+    }
+
+    /** As of the last whole second. */
+    public Diagnosis diagnosis() {
+        return diagnosis;
     }
 
     public Rules rules() {

@@ -4,12 +4,13 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The paths of the usual health probes. A refused probe turns an overload into a restart loop. */
+/** The paths of the usual health probes, and of Actuator's view of an incident. A refused probe turns an overload into a restart loop. */
 public final class Probes {
     public static final List<String> PATHS = List.of("/health", "/healthz", "/livez", "/readyz", "/ready");
 
     /** These, and all that lies below them. */
-    public static final List<String> TREES = List.of("/actuator/health", "/q/health");
+    public static final List<String> TREES =
+            List.of("/actuator/health", "/actuator/prometheus", "/actuator/headgate", "/q/health");
 
     /** The first letters of all those, by which most routes are ruled out at once. */
     private static final String INITIALS = Stream.concat(PATHS.stream(), TREES.stream())

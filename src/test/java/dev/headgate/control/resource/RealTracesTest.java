@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.headgate.Outside;
 import dev.headgate.control.NodeController;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.control.predict.Background;
-import dev.headgate.control.predict.Diagnosis;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.control.settings.Objective;
 import dev.headgate.estimate.resource.ResourceWindows;
@@ -140,8 +140,8 @@ class RealTracesTest {
                 for (int end = WINDOW; end + WINDOW <= events.size(); end += WINDOW / 2) {
                     ResourceWindows windows = ResourceWindows.ofRecording(events.subList(end - WINDOW, end), WINDOW);
                     ResourceFigures pool = figures(windows, 0.1);
-                    Diagnosis diagnosis =
-                            Diagnosis.of(windows.all().iterator().next().window(), 1, size);
+                    Assessment assessment =
+                            Assessment.of(windows.all().iterator().next().window(), 1, size);
                     if (pool.load() >= 1) {
                         overloaded++;
                         continue;
@@ -150,10 +150,10 @@ class RealTracesTest {
                             .mapToDouble(event -> event.uses().get(0).waited())
                             .average()
                             .orElseThrow();
-                    double hold = diagnosis.meanDemand();
+                    double hold = assessment.meanDemand();
                     forecasts.add(new Forecast(
                             pool.predictedWait() / hold,
-                            diagnosis.queue(diagnosis.curve().marginal()).meanWait() / hold,
+                            assessment.queue(assessment.curve().marginal()).meanWait() / hold,
                             pool.measuredWait() / hold,
                             next / hold));
                 }

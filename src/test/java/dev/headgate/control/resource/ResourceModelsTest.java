@@ -42,7 +42,7 @@ class ResourceModelsTest {
     }
 
     private static Heartbeat beat(int second, int dropped) {
-        return new Heartbeat("n", second, -1, -1, dropped, "", Optional.of(List.of()), 0.05);
+        return new Heartbeat("n", second, -1, -1, dropped, "", Optional.of(List.of()), 0.05, Optional.empty());
     }
 
     private List<Decision> decide(List<RequestEvent> events, int seconds, IntFunction<Optional<Heartbeat>> beats) {

@@ -42,6 +42,7 @@ class BootIT {
             "|",
             "oneSlot",
             "headgate.slo=1m",
+            "management.endpoints.access.default=unrestricted",
             "headgate.fallback-concurrency=1",
             "headgate.exempt=GET /gate/{action}, GET /callee, GET /finish",
             "headgate.critical=GET /checkout, POST /api",
@@ -55,11 +56,13 @@ class BootIT {
             "server.tomcat.threads.max=12",
             "server.undertow.threads.worker=12",
             "management.endpoint.health.probes.enabled=true",
+            "management.endpoints.web.path-mapping.prometheus=scrape",
             "management.endpoints.web.base-path=/manage");
 
     private static final HttpClient CLIENT =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
+    private static final String[] JSON = {"Content-Type", "application/json"};
     private static final String NO_WEB = "|spring.main.web-application-type=none";
 
     /** What Kubernetes gives every pod beside a Service named headgate. */
@@ -88,6 +91,7 @@ class BootIT {
             List<String> starts = new ArrayList<>(List.of(
                     ONE_SLOT + (each == BootApplication.MVC_4 ? "|spring.threads.virtual.enabled=true" : ""),
                     "sidecar|spring.profiles.active=gateway|headgate.node=web-1|headgate.status=429|headgate.exempt=GET /gate/{action}|server.servlet.context-path=/shop"
+                            + "|management.endpoint.headgate.access=unrestricted"
                             + "|spring.webflux.base-path=/shop|" + sidecar));
             if (each == BootApplication.MVC_3 || each == BootApplication.MVC_4) {
                 starts.add("unset" + NO_WEB);
@@ -102,7 +106,7 @@ class BootIT {
                                     .filter(java -> each == BootApplication.MVC_4)
                                     .orElse(BootApplication.thisJava()),
                             SERVICE_LINKS,
-                            each == WITHOUT_ACTUATOR ? "actuator|micrometer-(core|jakarta)" : "",
+                            each == WITHOUT_ACTUATOR ? "actuator|micrometer-(core|jakarta|registry)" : "",
                             starts));
         }
     }
@@ -185,6 +189,9 @@ class BootIT {
         if (application != WITHOUT_ACTUATOR) {
             assertThat(shop.status("/manage/health")).isEqualTo(200);
             assertThat(shop.status("/manage/health/liveness")).isEqualTo(200);
+            assertThat(shop.status("/manage/scrape")).isEqualTo(200);
+            assertThat(shop.get("/manage/headgate").body()).startsWith("{");
+            assertThat(shop.get("/manage/headgate/page").body()).startsWith("<!doctype html>");
             awaitGate(shop, 1, 2);
         }
         assertThat(shop.status("/livez")).isEqualTo(404);
@@ -199,6 +206,8 @@ class BootIT {
             BootApplication application, int workers) throws IOException {
         Outside.require(
                 application != BootApplication.MVC_4 || Outside.newerJava().isPresent(), "a JDK of 21 or later");
+        idle(application).get("/cheap");
+
         assertThat(idle(application).json("/manage/headgate").path("workers").asInt(-1))
                 .isEqualTo(workers);
     }
@@ -375,10 +384,45 @@ class BootIT {
         });
         assertThat(shop.json("/manage/metrics").get("names").toString())
                 .contains("headgate.gate.running", "headgate.gate.refused");
-        assertThat(shop.json("/manage").at("/_links").fieldNames())
-                .toIterable()
-                .filteredOn(name -> name.startsWith("headgate"))
-                .containsExactly("headgate");
+        assertThat(shop.post("/manage/headgate", "{\"enforce\":false}", JSON).statusCode())
+                .as("a default for all endpoints grants nothing")
+                .isEqualTo(405);
+        assertThat(shop.json("/manage/headgate").get("switchedOff").asBoolean()).isFalse();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"MVC_3", "MVC_4", "UNDERTOW_3", "WEBFLUX_4"})
+    void aRefusalIsCountedUnderItsRouteAndTheSwitchAndPinsOverrideTheAgent(BootApplication application)
+            throws IOException {
+        Http shop = BootApplication.port(SHOPS.get(application), "sidecar");
+        String endpoint = "/shop/actuator/headgate";
+        AGENTS.get(application).decide("'classes':[{'queueLimit':0}]");
+        shop.get("/shop/gate/hold");
+        try {
+            assertThat(shop.status("/shop/users/ada/orders")).isEqualTo(429);
+            eventually()
+                    .untilAsserted(() -> assertThat(
+                                    shop.get("/shop/actuator/prometheus").body().lines())
+                            .anyMatch(line -> line.startsWith("http_server_requests_seconds_count")
+                                    && line.contains("status=\"429\",uri=\"/users/{name}/orders\""))
+                            .anyMatch(line -> line.startsWith("headgate_gate_route_refused_total")
+                                    && line.contains("resource=\"(cpu)\",route=\"GET /users/{name}/orders\"")));
+
+            assertThat(shop.post(endpoint, "{\"enfoce\":false}", JSON).statusCode())
+                    .isEqualTo(400);
+            assertThat(shop.post(endpoint, "{\"enforce\":false}", JSON).body()).contains("\"switchedOff\":true");
+            assertThat(shop.status("/shop/cheap")).isEqualTo(200);
+            shop.post(endpoint, "{\"enforce\":true}", JSON);
+            assertThat(shop.status("/shop/cheap")).isEqualTo(429);
+            shop.post(endpoint, "{\"route\":\"GET /cheap\",\"pin\":\"exempt\"}", JSON);
+            assertThat(shop.status("/shop/cheap")).isEqualTo(200);
+        } finally {
+            shop.post(endpoint, "{\"route\":\"GET /cheap\",\"pin\":\"none\",\"enforce\":true}", JSON);
+            shop.get("/shop/gate/release");
+        }
+        eventually()
+                .until(() -> AGENTS.get(application).requests().stream()
+                        .anyMatch(event -> event.route().equals("held")));
     }
 
     @ParameterizedTest

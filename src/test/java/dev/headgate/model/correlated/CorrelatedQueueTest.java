@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.headgate.Outside;
-import dev.headgate.control.predict.Diagnosis;
+import dev.headgate.control.predict.Assessment;
 import dev.headgate.model.Bounded;
 import dev.headgate.simulate.Trace;
 import dev.headgate.simulate.Workloads;
@@ -73,13 +73,13 @@ class CorrelatedQueueTest {
         int[] covered = new int[4];
         for (int seed = 0; seed < 400; seed++) {
             Workloads source = new Workloads(seed);
-            Diagnosis diagnosis =
+            Assessment assessment =
                     diagnose(Trace.ofGaps(source.exponential(5000, 1 / load), source.exponential(5000, 1)), 1);
-            VariabilityCurve.Point point = diagnosis.scale(0);
+            VariabilityCurve.Point point = assessment.scale(0);
             covered[0] += covers(point.ca2(), 1);
             covered[1] += covers(point.cs2(), 1);
             covered[2] += covers(point.cas2(), 0);
-            covered[3] += covers(diagnosis.queue(point.variability()).meanResponse(point), 1 / (1 - load));
+            covered[3] += covers(assessment.queue(point.variability()).meanResponse(point), 1 / (1 - load));
         }
         for (int count : covered) {
             error("coverage at load " + load, count / 400.0, 0.95);
@@ -128,10 +128,11 @@ class CorrelatedQueueTest {
     }
 
     private static DoubleStream errors(String name, Trace trace, int cores) {
-        Diagnosis measured = diagnose(trace, cores);
+        Assessment measured = diagnose(trace, cores);
         return Arrays.stream(LOADS).map(load -> {
-            Diagnosis diagnosis = measured.atLoad(load);
-            double predicted = diagnosis.queue(diagnosis.scale(0).variability()).meanResponse();
+            Assessment assessment = measured.atLoad(load);
+            double predicted =
+                    assessment.queue(assessment.scale(0).variability()).meanResponse();
             return error(
                     name + ", cores " + cores + ", load " + load, predicted, replay(trace.atLoad(load, cores), cores));
         });

@@ -310,8 +310,9 @@ class BlockingServicesTest {
     void theReasonSaysWhichRouteIsHeldBackSinceWhenAndWhy() {
         List<Decision> decisions = decisions(own("sequence"), true, policy -> {});
         assertThat(decisions.get(10).reason()).doesNotContain("Holding back");
-        assertThat(decisions.get(27).reason()).containsPattern("Holding back .*'GET /sql/orders' for 1?\\d s, as it");
-        assertThat(decisions.get(44).reason()).containsPattern("'GET /rates' for \\d+ s, as \\d+ of its requests hang");
+        assertThat(decisions.get(27).reason()).containsPattern("Holding back .*'GET /sql/orders' for 1?\\ds, as");
+        assertThat(decisions.get(44).reason())
+                .containsPattern("'GET /rates' has \\d+ requests in flight, for 1\\ds where .* its requests hang");
         assertThat(decisions.get(44).prediction().missed())
                 .as("replay knows nothing of lanes")
                 .isNaN();

@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
  * @param curve has no points if the window is too small
  * @param twoState fitted only where demands are significantly correlated
  */
-public record Diagnosis(
+public record Assessment(
         int requests,
         double arrivalRate,
         double meanDemand,
@@ -39,12 +39,12 @@ public record Diagnosis(
     private static final double LONG_RANGE = 0.6;
 
     /** Without the two-state model, which {@link #fitTwoState} adds at a far greater cost. */
-    public static Diagnosis of(Window window, double thinning, double cores) {
+    public static Assessment of(Window window, double thinning, double cores) {
         List<VariabilityCurve.Point> points = window.moments().stream()
                 .map(each -> new VariabilityCurve.Point(
                         each.batchSize(), each.batches(), new Variability(each.ca2(), each.cs2(), each.cas2())))
                 .toList();
-        return new Diagnosis(
+        return new Assessment(
                 window.size(),
                 window.arrivalRate() * thinning,
                 window.meanDemand(),
@@ -53,7 +53,7 @@ public record Diagnosis(
                 Optional.empty());
     }
 
-    public Diagnosis fitTwoState(Window window) {
+    public Assessment fitTwoState(Window window) {
         boolean worthFitting = usable() && differs(Variability::cs2);
         return with(
                 worthFitting
@@ -61,19 +61,19 @@ public record Diagnosis(
                         : Optional.empty());
     }
 
-    public Diagnosis with(Optional<TwoStateQueue> fit) {
-        return new Diagnosis(requests, arrivalRate, meanDemand, cores, curve, fit);
+    public Assessment with(Optional<TwoStateQueue> fit) {
+        return new Assessment(requests, arrivalRate, meanDemand, cores, curve, fit);
     }
 
     /** The same load, with the variability of other requests. */
-    public Diagnosis withCurve(VariabilityCurve other) {
-        return new Diagnosis(requests, arrivalRate, meanDemand, cores, other, Optional.empty());
+    public Assessment withCurve(VariabilityCurve other) {
+        return new Assessment(requests, arrivalRate, meanDemand, cores, other, Optional.empty());
     }
 
     /** The same traffic, sped up or slowed down. */
-    public Diagnosis atLoad(double load) {
+    public Assessment atLoad(double load) {
         double factor = load / load();
-        return new Diagnosis(
+        return new Assessment(
                 requests,
                 arrivalRate * factor,
                 meanDemand,

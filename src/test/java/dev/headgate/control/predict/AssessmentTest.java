@@ -29,17 +29,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class DiagnosisTest {
+class AssessmentTest {
     private final Workloads source = new Workloads(1);
 
     @Test
     void poissonTrafficHasUnitVariabilityAtEveryBatchSize() {
-        Diagnosis diagnosis =
+        Assessment assessment =
                 diagnose(Trace.ofGaps(source.exponential(200_000, 0.02), source.exponential(200_000, 0.05)), 4);
-        assertThat(diagnosis.arrivalRate()).isCloseTo(50, withinPercentage(1));
-        assertThat(diagnosis.load()).isCloseTo(0.625, withinPercentage(1));
+        assertThat(assessment.arrivalRate()).isCloseTo(50, withinPercentage(1));
+        assertThat(assessment.load()).isCloseTo(0.625, withinPercentage(1));
         for (int size : new int[] {1, 3, 16, 96}) {
-            assertThat(terms(diagnosis.scale(size).variability()))
+            assertThat(terms(assessment.scale(size).variability()))
                     .containsExactly(new double[] {1, 1, 0}, within(0.07));
         }
     }
@@ -47,10 +47,10 @@ class DiagnosisTest {
     @Test
     void modulatedArrivalsReachTheirAsymptoticIndexOfDispersion() {
         // 1 + 2·r₁·r₂·(λ₁ − λ₂)² / ((r₁ + r₂)²·(λ₁·r₂ + λ₂·r₁))
-        Diagnosis diagnosis = diagnose(mmpp(1_000_000, new double[] {12, 3}, new double[] {1, 0.5}, 1), 10);
+        Assessment assessment = diagnose(mmpp(1_000_000, new double[] {12, 3}, new double[] {1, 0.5}, 1), 10);
         assertThat(error(
                         "index of dispersion",
-                        diagnosis.scale(512).variability().ca2(),
+                        assessment.scale(512).variability().ca2(),
                         5))
                 .isLessThan(7);
     }
@@ -58,12 +58,13 @@ class DiagnosisTest {
     @Test
     void twoStateDemandsHaveTheVariabilityOfTheirGeometricAutocorrelation() {
         // Means of 0.25 and 2 in shares of 0.8 and 0.2: overall 0.6, with a variance of 0.49 between the states.
-        Diagnosis diagnosis = diagnose(source.twoState(1_000_000, 1, 0.25, 2, 0.8, 0.2), 1);
+        Assessment assessment = diagnose(source.twoState(1_000_000, 1, 0.25, 2, 0.8, 0.2), 1);
         double single = 1 + 2 * 0.49 / 0.36;
-        assertThat(diagnosis.scale(1).variability().cs2()).isCloseTo(single, withinPercentage(2));
-        assertThat(error("two-state demands", diagnosis.scale(512).variability().cs2(), single + 2 * 0.49 / 0.36 / 0.2))
+        assertThat(assessment.scale(1).variability().cs2()).isCloseTo(single, withinPercentage(2));
+        assertThat(error(
+                        "two-state demands", assessment.scale(512).variability().cs2(), single + 2 * 0.49 / 0.36 / 0.2))
                 .isLessThan(7);
-        assertThat(diagnosis.twoState().orElseThrow().heavyLoad()).isCloseTo(2, withinPercentage(10));
+        assertThat(assessment.twoState().orElseThrow().heavyLoad()).isCloseTo(2, withinPercentage(10));
     }
 
     @Test
@@ -73,11 +74,11 @@ class DiagnosisTest {
         for (int i = 4; i < gaps.length; i++) {
             demands[i] += 0.25 * gaps[i - 4];
         }
-        Diagnosis diagnosis = diagnose(Trace.ofGaps(gaps, demands), 1);
-        assertThat(terms(diagnosis.scale(1).variability())).containsExactly(new double[] {1, 0.5, 0}, within(0.02));
-        assertThat(terms(diagnosis.scale(16).variability()))
+        Assessment assessment = diagnose(Trace.ofGaps(gaps, demands), 1);
+        assertThat(terms(assessment.scale(1).variability())).containsExactly(new double[] {1, 0.5, 0}, within(0.02));
+        assertThat(terms(assessment.scale(16).variability()))
                 .containsExactly(new double[] {1, 0.5, 0.5 * 12 / 16}, within(0.02));
-        assertThat(diagnosis.estimates(0).regime()).isEqualTo(Regime.CORRELATED);
+        assertThat(assessment.estimates(0).regime()).isEqualTo(Regime.CORRELATED);
     }
 
     @ParameterizedTest
@@ -122,7 +123,7 @@ class DiagnosisTest {
     void clockworkTrafficAndTinyWindowsStillGetEstimates() {
         double[] ones = new double[5000];
         Arrays.fill(ones, 1);
-        Diagnosis clockwork = diagnose(Trace.ofGaps(ones, ones), 2);
+        Assessment clockwork = diagnose(Trace.ofGaps(ones, ones), 2);
         assertThat(clockwork.estimates(0).regime()).isEqualTo(Regime.INDEPENDENT);
         assertThat(clockwork.queue(clockwork.scale(0).variability()).meanResponse())
                 .isCloseTo(1, within(1e-6));
@@ -136,9 +137,9 @@ class DiagnosisTest {
 
     @Test
     void theBatchSizeGrowsWithTheLoadAndStaysLargeInOverload() {
-        Diagnosis diagnosis = diagnose(Workload.SELF_SIMILAR.generate(50_000, 1, 0.8, 1), 1);
+        Assessment assessment = diagnose(Workload.SELF_SIMILAR.generate(50_000, 1, 0.8, 1), 1);
         int[] sizes = DoubleStream.of(0.3, 0.5, 0.7, 0.9, 0.99, 1, 1.5)
-                .mapToInt(load -> diagnosis.atLoad(load).scale(0).batchSize())
+                .mapToInt(load -> assessment.atLoad(load).scale(0).batchSize())
                 .toArray();
         assertThat(Arrays.copyOf(sizes, 4)).isSorted();
         assertThat(sizes[0]).isLessThan(4);
@@ -155,13 +156,13 @@ class DiagnosisTest {
         for (int i = 0; i < trace.size(); i++) {
             window.add(trace.arrivals()[i], trace.demands()[i]);
         }
-        Diagnosis diagnosis = Diagnosis.of(window, 1, 1);
-        assertThat(diagnosis.requests()).isEqualTo(size);
-        assertThat(diagnosis.arrivalRate())
+        Assessment assessment = Assessment.of(window, 1, 1);
+        assertThat(assessment.requests()).isEqualTo(size);
+        assertThat(assessment.arrivalRate())
                 .isCloseTo(
                         size / (trace.arrivals()[trace.size() - 1] - trace.arrivals()[Math.max(0, evicted - 1)]),
                         withinPercentage(evicted == 0 ? 6 : 1e-6));
-        for (VariabilityCurve.Point point : diagnosis.curve().points()) {
+        for (VariabilityCurve.Point point : assessment.curve().points()) {
             assertThat(terms(point.variability()))
                     .containsExactly(direct(trace, evicted, point.batchSize()), within(1e-6));
         }
