@@ -1,4 +1,5 @@
-# fleet: agents that share the partitions of a Kafka topic. sidecar: your containers, with an agent in each pod.
+# proxy: your containers, in any language, behind Headgate's proxy in each pod.
+# sidecar: your containers, whose Java library has an agent in each pod. fleet: agents that share the partitions of a Kafka topic.
 mode: fleet
 
 # Build it with deploy/Dockerfile, and push it where the cluster can pull it.
@@ -24,6 +25,20 @@ fleet:
   resources:
     requests: {cpu: "1", memory: 1280Mi}
     limits: {cpu: "2", memory: 1536Mi}
+
+proxy:
+  # Your service's own containers and volumes. Point its Service at the port named proxy.
+  containers: []
+  volumes: []
+  port: 8000
+  upstream: http://127.0.0.1:8080
+  # Of your server, through the proxy, which never holds a probe back.
+  readinessPath: /healthz
+  javaOptions: -Xmx96m -XX:MaxDirectMemorySize=192m -XX:+ExitOnOutOfMemoryError
+  # With no limit on CPU, since every request would wait while it was throttled.
+  resources:
+    requests: {cpu: 250m, memory: 192Mi}
+    limits: {memory: 448Mi}
 
 sidecar:
   # Your service's own containers and volumes. Its gate posts to http://127.0.0.1:9464.

@@ -15,6 +15,23 @@ livenessProbe:
 {{- end }}
 
 {{/*
+Requests pass through it, so the pod is ready only while it is. It goes on for 5 s after the pod has begun to leave its Service.
+*/}}
+{{- define "headgate.proxy" -}}
+args: [proxy, --config=/etc/headgate/headgate.yaml, {{ printf "--listen=0.0.0.0:%d" (int .Values.proxy.port) | quote }}, {{ printf "--upstream=%s" .Values.proxy.upstream | quote }}, --metrics-host=0.0.0.0, --metrics-port=9465]
+readinessProbe:
+  httpGet: {path: {{ .Values.proxy.readinessPath | quote }}, port: proxy}
+  periodSeconds: 5
+livenessProbe:
+  tcpSocket: {port: proxy}
+  initialDelaySeconds: 20
+  periodSeconds: 10
+lifecycle:
+  preStop:
+    exec: {command: [sleep, "5"]}
+{{- end }}
+
+{{/*
 A pod is ready only while all its containers run and pass their probes, and the service must stay in rotation without
 its agent. So this container has no probes, and outlives the agent.
 */}}

@@ -1,7 +1,7 @@
 {{- $sidecar := eq .Values.mode "sidecar" }}
 {{- $agent := get .Values .Values.mode }}
-{{- if and $sidecar (not $agent.containers) }}
-{{- fail "mode sidecar needs your service's containers in sidecar.containers" }}
+{{- if and (ne .Values.mode "fleet") (not $agent.containers) }}
+{{- fail (printf "mode %s needs your service's containers in %s.containers" .Values.mode .Values.mode) }}
 {{- end }}
 apiVersion: apps/v1
 kind: Deployment
@@ -34,7 +34,11 @@ spec:
           # Where it is missing, a sidecar must not keep the pod from starting.
           envFrom: [{secretRef: {name: {{ quote . }}, optional: {{ $sidecar }}}}]
           {{- end }}
-          ports: [{name: headgate, containerPort: 9465}]
+          ports:
+            - {name: headgate, containerPort: 9465}
+            {{- with $agent.port }}
+            - {name: proxy, containerPort: {{ . }}}
+            {{- end }}
           resources: {{- toYaml $agent.resources | nindent 12 }}
           securityContext:
             runAsNonRoot: true

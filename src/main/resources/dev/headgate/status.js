@@ -133,6 +133,7 @@ async function refresh() {
   }
   byId('mode').textContent = `${status.enforce ? 'Enforcing' : 'Observing only, for'} ${status.objective}`;
   byId('problem').textContent = status.problem && `Not ready: ${status.problem}`;
+  byId('gate').hidden = !status.ownGate;
   showNodes(status);
   showServices(byId('services'), status);
   byId('detail').hidden = !status.decision;

@@ -33,6 +33,7 @@ class ArchitectureTest {
         "control,wire diagnosis estimate model simulate",
         "actuate,wire daemon",
         "agent,wire daemon page diagnosis metrics ingest estimate model simulate control actuate",
+        "proxy,wire gate agent",
         "study,wire page diagnosis admission ingest estimate model simulate control"
     })
     void aPackageImportsOnlyThoseBelowIt(String name, String below) {

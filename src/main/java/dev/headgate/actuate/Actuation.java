@@ -1,5 +1,11 @@
 package dev.headgate.actuate;
 
+import dev.headgate.wire.decision.InForce;
+
+import java.util.OptionalInt;
+
+import java.util.Optional;
+
 import dev.headgate.daemon.Threads;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.decision.Decision;
@@ -48,10 +54,10 @@ public final class Actuation implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(Threads.daemons("headgate-actuator"));
     private final AtomicLong failures = new AtomicLong();
     private final long origin = System.nanoTime();
-    private Map<String, Order> applied = Map.of();
+    private volatile Map<String, Order> applied = Map.of();
     private double appliedAt = Double.NEGATIVE_INFINITY;
     private double restUntil;
-    private double failedAt = Double.NEGATIVE_INFINITY;
+    private volatile double failedAt = Double.NEGATIVE_INFINITY;
     private String lastFailure = "";
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task ends with its executor.
@@ -84,6 +90,18 @@ public final class Actuation implements AutoCloseable {
     /** The most that the server will let this node run at once. */
     public int ceiling(String node) {
         return actuator.ceiling(node);
+    }
+
+    /** The limit that this node's server was last given, if it is under an enforced decision. */
+    public Optional<InForce> inForce(String node) {
+        Leased lease = leases.get(node);
+        if (lease == null || now() >= lease.until()) {
+            return Optional.empty();
+        }
+        if (now() - failedAt < 2 * RECHECK) {
+            return Optional.of(new InForce(OptionalInt.empty(), actuator.name() + " cannot be set, so this limit may not be in force."));
+        }
+        return Optional.ofNullable(applied.get(node)).map(order -> order.inForce(ceiling(node)));
     }
 
     public long failures() {

@@ -1,5 +1,9 @@
 package dev.headgate.actuate;
 
+import dev.headgate.wire.decision.InForce;
+
+import java.util.OptionalInt;
+
 import dev.headgate.wire.decision.Decision;
 import dev.headgate.wire.decision.Limits;
 import java.util.Map;
@@ -24,6 +28,22 @@ public record Order(Decision decision, int spare, boolean crowded, boolean probe
     int limit(int planned, int own) {
         int most = Math.min(own, limits().lanes().bounds().maxRunning());
         return (int) Math.max(planned, Math.min(most, (long) planned + spare));
+    }
+
+    /** {@code own} is the most that the server will run. */
+    InForce inForce(int own) {
+        int planned = limits().concurrency();
+        int limit = Math.min(Math.max(own, limits().lanes().bounds().minRunning()), limit(planned, own));
+        String why = limit < planned
+                ? "that is the server's own"
+                : spare == LIFTED
+                        ? "it was full of requests that the log does not show, such as streams or calls that hang, and is lifted"
+                        : (limit - planned) + " slots are added for requests that the log does not show, such as streams";
+        return new InForce(
+                OptionalInt.of(limit),
+                limit == planned
+                        ? ""
+                        : (limit >= Limits.UNLIMITED ? "No limit is in force" : "The limit in force is " + limit) + ": " + why + ".");
     }
 
     Order withoutSpare() {

@@ -1,5 +1,11 @@
 package dev.headgate.agent;
 
+import dev.headgate.wire.decision.InForce;
+
+import dev.headgate.wire.Event;
+
+import dev.headgate.agent.http.GatePages;
+
 import dev.headgate.actuate.Actuation;
 import dev.headgate.actuate.Actuator;
 import dev.headgate.agent.fleet.FitThread;
@@ -29,6 +35,7 @@ public final class Agent implements AutoCloseable {
     private final Fleet fleet;
     private final Optional<WallClock> clock;
     private volatile Optional<KafkaBridge> kafka = Optional.empty();
+    private volatile Optional<GatePages> gatePages = Optional.empty();
     private volatile String phase = "starting";
     private @Nullable Metrics metrics;
 
@@ -55,8 +62,27 @@ public final class Agent implements AutoCloseable {
     /** Gives the port. */
     public int serve(HttpSettings settings) {
         return add(new HttpServer(
-                        settings, new Endpoints(settings, this, clock.map(live -> new EventPosts(settings, live)))))
+                        settings, new Endpoints(settings, this, clock.map(EventPosts::new))))
                 .port();
+    }
+
+    /** Serves these too. */
+    public void show(GatePages pages) {
+        gatePages = Optional.of(pages);
+    }
+
+    public Optional<GatePages> gatePages() {
+        return gatePages;
+    }
+
+    /** From a gate in this process. */
+    public void accept(Event event) {
+        clock.orElseThrow().accept(event, () -> "the gate");
+    }
+
+    /** Says that it is no longer ready, though it goes on until it is closed. */
+    public void stopping() {
+        phase = "stopping";
     }
 
     public void connect(KafkaSettings settings) {
@@ -79,6 +105,7 @@ public final class Agent implements AutoCloseable {
                 Optional<Node> node = fleet.node(decision.node());
                 node.ifPresent(known -> known.setCeiling(ceiling(known.name())));
                 String service = node.map(Node::service).orElse("");
+                node.ifPresent(known -> known.setInForce(inForce(known.name())));
                 ControlSettings control = fleet.settings().forService(service).control();
                 actuation.offer(
                         decision,
@@ -87,6 +114,10 @@ public final class Agent implements AutoCloseable {
             }
         });
         fleet.watch(actuation::observe);
+    }
+
+    private Optional<InForce> inForce(String node) {
+        return actuations.stream().flatMap(each -> each.inForce(node).stream()).findFirst();
     }
 
     private int ceiling(String node) {
@@ -131,7 +162,7 @@ public final class Agent implements AutoCloseable {
 
     @Override
     public void close() {
-        phase = "stopping";
+        stopping();
         clock.ifPresent(WallClock::close);
         for (AutoCloseable part = next(); part != null; part = next()) {
             try {

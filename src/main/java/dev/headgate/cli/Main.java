@@ -1,5 +1,9 @@
 package dev.headgate.cli;
 
+import dev.headgate.cli.run.ProxyCommand;
+
+import dev.headgate.cli.run.AgentCommand;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -44,6 +48,7 @@ import picocli.CommandLine.Option;
         },
         subcommands = {
             DemoCommand.class,
+            ProxyCommand.class,
             RunCommand.class,
             AnalyzeCommand.class,
             PlanCommand.class,
@@ -109,7 +114,11 @@ public final class Main {
 
     static CommandLine commandLine(Map<String, String> environment) {
         CommandLine line = new CommandLine(new Main()).setExpandAtFiles(false);
-        ((RunCommand) requireNonNull(line.getSubcommands().get("run")).getCommand()).environment = environment;
+        for (CommandLine each : line.getSubcommands().values()) {
+            if (each.getCommand() instanceof AgentCommand command) {
+                command.environment = environment;
+            }
+        }
         Converters.register(line);
         return line;
     }

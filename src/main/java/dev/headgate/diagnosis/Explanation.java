@@ -52,14 +52,19 @@ record Explanation(Culprit culprit, Recent recent, Usual usual) {
         String resource = name(place.name());
         return switch (place.kind()) {
             case POOL, EXECUTOR ->
-                "holds " + units + " of the "
-                        + count(place.size(), place.kind() == Place.Kind.POOL ? "connection" : "thread") + " of "
-                        + resource + duration(usage) + within(usage);
+                "holds " + units + " of the " + pool(place) + duration(usage) + within(usage);
             case DEPENDENCY -> "has " + count(units, "call") + " to " + resource + " in flight" + duration(usage);
             case WORKERS -> "takes " + count(units, "worker") + duration(usage);
             case CPU -> inFlight + ", at the limit of the CPU";
             default -> inFlight + ", at something that the gate does not see";
         };
+    }
+
+    /** Most pools are of connections. The proxy's is of its upstream's workers, and is called so. */
+    private static String pool(Place place) {
+        return place.name().equals("workers")
+                ? count(place.size(), "worker")
+                : count(place.size(), place.kind() == Place.Kind.POOL ? "connection" : "thread") + " of " + name(place.name());
     }
 
     /** Of the oldest holder if that is stuck, and otherwise the mean, by Little's law. */

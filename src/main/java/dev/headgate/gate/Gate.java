@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.gate.adapter.Link;
+
 import dev.headgate.admission.ResourceState;
 import dev.headgate.admission.Terms;
 import dev.headgate.control.Snapshot;
@@ -78,6 +80,7 @@ public final class Gate implements AutoCloseable {
             Admissions admissions,
             Follower.OwnBounds bounds,
             boolean agentIsLocal,
+            boolean worksHere,
             Supplier<Link> link,
             List<Consumer<Snapshot>> listeners) {
         this.listeners = listeners;
@@ -86,7 +89,7 @@ public final class Gate implements AutoCloseable {
         resources = new Resources(admissions, waits);
         follower = new Follower(node, admissions, resources, bounds, agentIsLocal);
         monitor = new Monitor(admissions, follower);
-        reporter = new Reporter(node, service, admissions, link, follower::receive, monitor::diagnosis);
+        reporter = new Reporter(node, service, admissions, link, follower::receive, monitor::diagnosis, worksHere);
         timer.scheduleWithFixedDelay(surviving(this::tick), TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
         monitoring.scheduleWithFixedDelay(surviving(monitor), 0, Monitor.POLL_MILLIS, TimeUnit.MILLISECONDS);
         reporting.scheduleWithFixedDelay(surviving(reporter), 0, Reporter.PERIOD_MILLIS, TimeUnit.MILLISECONDS);

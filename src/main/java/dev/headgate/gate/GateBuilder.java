@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.gate.adapter.Link;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.headgate.control.Snapshot;
@@ -49,6 +51,8 @@ public final class GateBuilder {
     private @Nullable URI agent;
     private @Nullable String token;
     private @Nullable Map<String, Object> kafka;
+    private @Nullable Link ownAgent;
+    private boolean worksHere = true;
     private boolean compact;
     private String eventsTopic = EventJson.TOPIC;
     private String decisionsTopic = DecisionWriter.TOPIC;
@@ -196,6 +200,22 @@ public final class GateBuilder {
         return this;
     }
 
+    /**
+     * Says that requests only pass through this process, and are worked on in another. Its own CPU then says nothing of them, so
+     * none is measured, and there is no overall limit for it.
+     */
+    public GateBuilder worksElsewhere() {
+        cpuTime = false;
+        worksHere = false;
+        return this;
+    }
+
+    /** For the proxy: an agent that its process runs. This method and its argument are not part of the public API. */
+    public GateBuilder link(Link local) {
+        ownAgent = local;
+        return this;
+    }
+
     /** The clock by which waits and leases end. */
     GateBuilder clock(LongSupplier nanoseconds) {
         nanoTime = nanoseconds;
@@ -204,6 +224,10 @@ public final class GateBuilder {
 
     /** Returns at once: the link is opened in the background. */
     public Gate build() {
+        Link local = ownAgent;
+        if (local != null) {
+            return build(() -> local);
+        }
         if (Stream.of(agent, kafka, objective).filter(Objects::nonNull).count() != 1) {
             throw new IllegalStateException(
                     "choose one link: agent(URI) or kafka(Map), or objective(Duration) for none");
@@ -255,7 +279,8 @@ public final class GateBuilder {
                 service,
                 new Admissions(own, CpuClock.of(cpuTime), nanoTime),
                 new Follower.OwnBounds(minConcurrency, maxConcurrency, maxQueue, maxWait),
-                objective != null,
+                objective != null || ownAgent != null,
+                worksHere,
                 link,
                 listeners);
         gate.admissions().setProbes(probes);

@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.gate.adapter.Link;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.wire.Event;

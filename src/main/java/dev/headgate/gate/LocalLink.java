@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.gate.adapter.Link;
+
 import dev.headgate.control.NodeController;
 import dev.headgate.control.Snapshot;
 import dev.headgate.control.predict.Background;

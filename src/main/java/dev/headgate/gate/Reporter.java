@@ -1,5 +1,9 @@
 package dev.headgate.gate;
 
+import java.util.function.DoubleUnaryOperator;
+
+import dev.headgate.gate.adapter.Link;
+
 import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
@@ -31,8 +35,8 @@ final class Reporter implements Runnable {
     private final Consumer<byte[]> decisions;
     private final Supplier<Diagnosis> diagnosis;
     private final CpuShares cpuShares = new CpuShares();
-    private final ProcessCpu processCpu = new ProcessCpu();
-    private final ProcessCpu cpuLately = new ProcessCpu();
+    private final DoubleUnaryOperator processCpu;
+    private final DoubleUnaryOperator cpuLately;
     private @Nullable Link link;
     private double epochOffset;
     private long beatenSecond;
@@ -46,7 +50,9 @@ final class Reporter implements Runnable {
             Admissions admissions,
             Supplier<Link> connect,
             Consumer<byte[]> decisions,
-            Supplier<Diagnosis> diagnosis) {
+            Supplier<Diagnosis> diagnosis, boolean worksHere) {
+        processCpu = worksHere ? new ProcessCpu()::usedSinceLast : time -> 0;
+        cpuLately = worksHere ? new ProcessCpu()::usedSinceLast : time -> 0;
         this.diagnosis = diagnosis;
         this.node = node;
         this.service = service;
@@ -58,7 +64,7 @@ final class Reporter implements Runnable {
     @Override
     public void run() {
         double time = admissions.now();
-        double usedLately = cpuLately.usedSinceLast(time);
+        double usedLately = cpuLately.applyAsDouble(time);
         admissions.guard.change(rules -> rules.cpuUsed(usedLately));
         if (failing && time - failedAt < RETRY_SECONDS) {
             return;
@@ -68,7 +74,7 @@ final class Reporter implements Runnable {
         double now = epochOffset + time;
         boolean beat = (long) now != beatenSecond;
         long dropped = admissions.dropped();
-        double cpuUsed = beat ? processCpu.usedSinceLast(time) : Double.NaN;
+        double cpuUsed = beat ? processCpu.applyAsDouble(time) : Double.NaN;
         // It is taken first, as it vouches for every request that ended before it.
         Optional<Heartbeat> heartbeat = beat
                 ? Optional.of(admissions.guard.rules().heartbeat(node, now, dropped - droppedReported, cpuUsed, time))

@@ -28,6 +28,8 @@ import java.util.function.UnaryOperator;
 
 /** Debian's HAProxy before an {@link Origin}. */
 final class HaproxyRig implements AutoCloseable {
+    static final String OWN_LIMIT = "maxconn \"${SERVER_WORKERS-100}\"";
+
     static final String SERVER = "app/web1";
 
     /** The rules that ship, and those that users of the first release still have. */

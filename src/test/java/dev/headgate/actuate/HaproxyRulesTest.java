@@ -188,7 +188,7 @@ class HaproxyRulesTest {
 
     @Test
     void aRouteThatPilesUpIsLeftAloneUntilTheServersLastSlots() throws IOException {
-        rig.start(Rules.SHIPPED, config -> config.replace("maxconn 100", "maxconn 20"));
+        rig.start(Rules.SHIPPED, config -> config.replace(HaproxyRig.OWN_LIMIT, "maxconn 20"));
         rig.actuator()
                 .apply(Map.of(
                         SERVER,

@@ -64,7 +64,7 @@ class HaproxyTest {
         await().until(() -> rig.limit() == 7);
         rig.start(
                 Rules.SHIPPED,
-                config -> config.replace("maxconn 100", "maxconn 80"),
+                config -> config.replace(HaproxyRig.OWN_LIMIT, "maxconn 80"),
                 "-sf",
                 Long.toString(first.process().pid()));
         await().until(() -> rig.limit() == 7 && maps().contains("until"));
@@ -117,7 +117,7 @@ class HaproxyTest {
     @ParameterizedTest
     @ValueSource(ints = {3, 10, 30})
     void aServerWithMinconnIsLeftAsItIsAndTheAgentSaysSo(int limit) throws IOException {
-        rig.start(Rules.SHIPPED, config -> config.replace("maxconn 100", "minconn 10 maxconn 100"));
+        rig.start(Rules.SHIPPED, config -> config.replace(HaproxyRig.OWN_LIMIT, "minconn 10 maxconn 100"));
         assertThatIOException()
                 .isThrownBy(() -> rig.enforce(Decisions.concurrency(limit)))
                 .withMessageContaining("app/web1 has minconn");
@@ -178,7 +178,7 @@ class HaproxyTest {
 
     @Test
     void theAgentPlansForNoMoreThanTheServersOwnLimit() throws IOException {
-        rig.start(Rules.SHIPPED, config -> config.replace("maxconn 100", "maxconn 3"));
+        rig.start(Rules.SHIPPED, config -> config.replace(HaproxyRig.OWN_LIMIT, "maxconn 3"));
         Agent agent = rig.agent();
         await().atMost(Duration.ofSeconds(30))
                 .pollInterval(Duration.ofMillis(10))

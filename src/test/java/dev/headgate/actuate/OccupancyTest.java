@@ -1,5 +1,13 @@
 package dev.headgate.actuate;
 
+import dev.headgate.wire.decision.Decision;
+
+import dev.headgate.wire.decision.InForce;
+
+import java.util.function.IntFunction;
+
+import java.util.OptionalInt;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.headgate.wire.Outcome;
@@ -37,6 +45,8 @@ class OccupancyTest {
     private final Map<String, Integer> offered = new HashMap<>();
     private final Map<String, Integer> timely = new HashMap<>();
     private final Map<String, Integer> refused = new HashMap<>();
+    private int planned = 5;
+    private Order lastOrder;
     private double meanLimit;
     private double logEvery = STEP;
     private double leaseFrom = 2;
@@ -60,7 +70,7 @@ class OccupancyTest {
 
     private void play(Flow... flows) {
         SplittableRandom random = new SplittableRandom(1);
-        Occupancy occupancy = new Occupancy(Decisions.of("web", 60, Decisions.concurrency(5)), Decisions.TERMS, 0);
+        Occupancy occupancy = new Occupancy(Decisions.of("web", 60, Decisions.concurrency(planned)), Decisions.TERMS, 0);
         Deque<Request> waiting = new ArrayDeque<>();
         List<Request> running = new ArrayList<>();
         List<RequestEvent> unshipped = new ArrayList<>();
@@ -102,9 +112,9 @@ class OccupancyTest {
                 unshipped.clear();
             }
             if (tick % 40 == 0 && now >= leaseFrom) {
-                limit = occupancy
-                        .look(new Actuator.Census(running.size(), ended), now)
-                        .limit(5, OWN);
+                Order order = occupancy.look(new Actuator.Census(running.size(), ended), now);
+                limit = order.limit(planned, OWN);
+                lastOrder = now < END ? order : lastOrder;
             }
             meanLimit += now >= SCORED_FROM && now < END ? limit * STEP / (END - SCORED_FROM) : 0;
         }
@@ -172,6 +182,16 @@ class OccupancyTest {
         assertThat(meanLimit).isLessThan(10);
     }
 
+    /** A log cannot tell this from a route that has turned slow and has room, which must not be refused. */
+    @Test
+    void whereAPoolMakesAMinorityLateEvenUnderTheLimitThatIsRaisedAndTheOrderSaysSo() {
+        planned = 20;
+        play(steady("home", 120, 0, 0.003), steady("orders", 8, 0.15, 0), from(7, "orders", 45, 0.15, 0));
+
+        assertThat(meanLimit).isGreaterThan(2 * planned);
+        assertThat(lastOrder.inForce(OWN).difference()).contains("The limit in force is 100");
+    }
+
     @Test
     void requestsLongerThanTheObjectiveThatUseTheCoresAreNotTakenForStreams() {
         play(steady("short", 40, 0.02, 0), from(7, "export", 6, 1, 0));
@@ -227,5 +247,15 @@ class OccupancyTest {
     void streamsThatOpenDuringAnOverloadCostItLittle() {
         play(steady("short", 40, 0.02, 0), from(7, "short", 260, 0.02, 0), from(15, "events", 3, 0, 600));
         assertThat(missed("short")).isLessThan(0.4);
+    }
+
+    @Test
+    void anOrderSaysWhereTheLimitInForceIsNotTheDecisions() {
+        Decision five = Decisions.of("web", 60, Decisions.concurrency(5));
+        IntFunction<InForce> withSpare = spare -> new Order(five, spare, true, true, Map.of()).inForce(OWN);
+
+        assertThat(withSpare.apply(0)).isEqualTo(new InForce(OptionalInt.of(5), ""));
+        assertThat(withSpare.apply(20).applyTo(five).reason()).contains("The limit in force is 25: 20 slots are added");
+        assertThat(withSpare.apply(Order.LIFTED).difference()).contains("is 100", "is lifted");
     }
 }

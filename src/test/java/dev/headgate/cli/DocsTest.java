@@ -1,5 +1,9 @@
 package dev.headgate.cli;
 
+import picocli.CommandLine;
+
+import dev.headgate.wire.decision.InForce;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -57,6 +61,16 @@ class DocsTest {
     }
 
     @Test
+    void theProxysPageHasEverySettingThatIsItsAlone() throws IOException {
+        Map<String, CommandLine> commands = Main.commandLine(Map.of()).getSubcommands();
+
+        assertThat(commands.get("proxy").getCommandSpec().optionsMap().keySet())
+                .filteredOn(flag -> commands.get("run").getCommandSpec().findOption(flag) == null)
+                .isNotEmpty()
+                .allSatisfy(flag -> assertThat(Path.of("docs/proxy.md")).content().contains("`" + flag.substring(2) + "`"));
+    }
+
+    @Test
     void theMetricsPageHasEveryMetricAndNoOther() throws IOException {
         try (Agent agent = Agent.live(AgentSettings.of(ControlSettings.of(Objective.DEFAULT, 4)));
                 Broker stopped = new Broker(0, Map.of())) {
@@ -67,6 +81,7 @@ class DocsTest {
                     + "'diagnosis':{'summary':'','late':1,'incident':{'cause':{'route':'/'}}}}";
             await().until(() ->
                     http.post("/events?node=default", events.replace('\'', '"')).statusCode() == 200);
+            agent.fleet().node("default").orElseThrow().setInForce(Optional.of(new InForce(OptionalInt.of(1), "")));
             agent.fleet().services().answer("shop", new Sizing(1, OptionalInt.of(1), "", 0.01, List.of()));
             assertThat(found("`(headgate_\\w+)`", Files.readString(Path.of("docs/formats.md"))))
                     .isEqualTo(found("(?m)^# TYPE (\\w+)", http.get("/metrics").body() + metricsOfAPool()));

@@ -68,6 +68,16 @@ class DeployTest {
     }
 
     @Test
+    void composeTakesTheProxysFileAndTheProxyItsFlags() throws Exception {
+        JsonNode proxy = new YAMLMapper()
+                .readTree(Child.run(Outside.program("docker-compose"), "-f", "deploy/compose.proxy.yaml", "config"))
+                .at("/services/headgate");
+
+        assertAccepted(strings(proxy.get("command")));
+        assertThat(proxy.findValuesAsText("host_ip")).containsExactly("127.0.0.1", "127.0.0.1");
+    }
+
+    @Test
     void systemdHasNoComplaintAboutTheUnit(@TempDir Path folder) throws Exception {
         String unit = Files.readString(Path.of("deploy/systemd/headgate.service"));
         Path installed = Files.writeString(
@@ -90,9 +100,15 @@ class DeployTest {
                 .toList();
     }
 
-    /** With an input that is missing, the agent gets as far as opening it and starts nothing. */
+    /** With an input that is missing, the agent gets as far as opening it and starts nothing. A proxy gets as far as its timeout. */
     static void assertAccepted(List<String> arguments) {
         StringWriter err = new StringWriter();
+        if (arguments.get(0).equals("proxy")) {
+            String[] stopped = Stream.concat(arguments.stream(), Stream.of("--timeout=0s")).toArray(String[]::new);
+            Main.run(stopped, Map.of(), new PrintWriter(err), new PrintWriter(err));
+            assertThat(err.toString()).contains("--timeout must be");
+            return;
+        }
         Main.run(
                 Stream.concat(arguments.stream(), Stream.of("--input=absent")).toArray(String[]::new),
                 Map.of(),

@@ -128,6 +128,17 @@ class KubernetesTest {
     }
 
     @Test
+    void theChartsProxyIsProbedThroughItsOwnPort() throws Exception {
+        Map<String, JsonNode> rendered = render(
+                "--set=mode=proxy,config.workers=8", "--set-json=proxy.containers=[{\"name\":\"web\",\"image\":\"web:1\"}]");
+
+        assertTheAgentAccepts(rendered);
+        JsonNode proxy = agentOf(rendered.get("Deployment"));
+        assertThat(proxy.at("/readinessProbe/httpGet/port").asText()).isEqualTo("proxy");
+        assertThat(proxy.get("ports").toString()).contains("{\"name\":\"proxy\",\"containerPort\":8000}");
+    }
+
+    @Test
     void theChartRefusesValuesThatCannotWork() throws Exception {
         assertThat(cluster.run("helm", "template", CHART, "--set=replica=3").output())
                 .contains("replica", "not allowed");

@@ -1,5 +1,7 @@
 package dev.headgate.agent.fleet;
 
+import dev.headgate.wire.decision.InForce;
+
 import dev.headgate.agent.service.Services;
 import dev.headgate.control.NodeController;
 import dev.headgate.control.Snapshot;
@@ -52,6 +54,7 @@ public final class Node {
     private double named = Double.NEGATIVE_INFINITY;
 
     private volatile @Nullable Snapshot view;
+    private volatile Optional<InForce> inForce = Optional.empty();
     private long lateBefore;
     private long shedBefore;
 
@@ -123,6 +126,15 @@ public final class Node {
         controller.setCeiling(most);
     }
 
+    /** Empty where no actuator sets its server. */
+    public void setInForce(Optional<InForce> limit) {
+        inForce = limit;
+    }
+
+    public Optional<InForce> inForce() {
+        return inForce;
+    }
+
     synchronized void adopt(NodeController peer) {
         controller.adopt(peer);
     }
@@ -167,7 +179,8 @@ public final class Node {
     /** At {@code clock} of the node's own time, stamped with {@code time}. */
     synchronized Decision decide(double clock, double time, boolean hurried, Services services) {
         Decision own = controller.decide(clock, hurried).at(time);
-        Decision decision = service.isEmpty() ? own : services.sizing(service).applyTo(own, service);
+        Decision sized = service.isEmpty() ? own : services.sizing(service).applyTo(own, service);
+        Decision decision = inForce.map(limit -> limit.applyTo(sized)).orElse(sized);
         if (view().filter(last -> last.decision().state() == decision.state()).isEmpty()
                 || decision.reason().contains("; changed ")) {
             changes.addFirst(new Change(time, decision.reason()));

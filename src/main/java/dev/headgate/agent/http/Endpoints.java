@@ -1,5 +1,7 @@
 package dev.headgate.agent.http;
 
+import java.security.MessageDigest;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.agent.Agent;
@@ -79,10 +81,18 @@ public final class Endpoints extends Handler.Abstract {
         }
         String node = Objects.requireNonNullElse(
                 Request.extractQueryParameters(request).getValue("node"), "");
+        boolean post = request.getMethod().equals("POST");
         if (path.equals("/events") && posts.isPresent()) {
-            return request.getMethod().equals("POST")
-                    ? posts.get().handle(request, node)
-                    : Reply.text(405, "events are posted");
+            Reply refusal = post ? forbidden(request, "post events") : Reply.text(405, "events are posted");
+            return refusal != null ? refusal : posts.get().handle(request, node);
+        }
+        GatePages gate = agent.gatePages().filter(pages -> pages.serves(path)).orElse(null);
+        if (gate != null && post) {
+            Reply refusal = forbidden(request, "change the gate");
+            return refusal != null ? refusal : gate.change(request);
+        }
+        if (gate != null && read) {
+            return gate.show(request);
         }
         if (!read) {
             return Reply.text(405, "only GET is allowed here");
@@ -99,13 +109,31 @@ public final class Endpoints extends Handler.Abstract {
                         Assets.charts()
                                 + Assets.read("/dev/headgate/services.js")
                                 + Assets.read("/dev/headgate/status.js"));
-            case "/status.json" -> Reply.json(Status.of(agent.fleet(), agent.problem(), node));
+            case "/status.json" -> Reply.json(Status.of(agent.fleet(), agent.problem(), node, agent.gatePages().isPresent()));
             case "/decisions" -> node.isEmpty() ? Reply.json(decisions()) : decision(node);
             default ->
                 path.startsWith("/decisions/")
                         ? decision(path.substring("/decisions/".length()))
                         : Reply.text(404, "no such page");
         };
+    }
+
+    /** Null if the request may do that. */
+    private @Nullable Reply forbidden(Request request, String deed) {
+        // Browsers mark every POST with its origin, and a page cannot remove the mark.
+        if (request.getHeaders().contains("Origin") || request.getHeaders().contains("Sec-Fetch-Site")) {
+            return Reply.text(403, "a web page may not " + deed);
+        }
+        if (settings.token().isEmpty()) {
+            return settings.loopback()
+                    ? null
+                    : Reply.text(403, "to " + deed + " beyond loopback, the agent needs HEADGATE_TOKEN or --token-file");
+        }
+        byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "")
+                .getBytes(UTF_8);
+        return MessageDigest.isEqual(offered, ("Bearer " + settings.token()).getBytes(UTF_8))
+                ? null
+                : Reply.text(401, "to " + deed + ", send the header Authorization: Bearer TOKEN");
     }
 
     /** Jetty's decoding resolves dots and drops what follows a semicolon, either of which may be part of a name. */

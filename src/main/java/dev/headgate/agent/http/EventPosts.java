@@ -20,29 +20,13 @@ public final class EventPosts {
 
     private static final long PATIENCE_NANOS = 5_000_000_000L;
 
-    private final HttpSettings settings;
     private final WallClock clock;
 
-    public EventPosts(HttpSettings settings, WallClock clock) {
-        this.settings = settings;
+    public EventPosts(WallClock clock) {
         this.clock = clock;
     }
 
     Reply handle(Request request, String node) throws IOException {
-        // Browsers mark every POST with its origin, and a page cannot remove the mark.
-        if (request.getHeaders().contains("Origin") || request.getHeaders().contains("Sec-Fetch-Site")) {
-            return Reply.text(403, "a web page may not post events");
-        }
-        if (settings.token().isEmpty() && !settings.loopback()) {
-            return Reply.text(
-                    403, "beyond loopback, posting events needs the agent to have HEADGATE_TOKEN or --token-file");
-        }
-        byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "")
-                .getBytes(UTF_8);
-        if (!settings.token().isEmpty()
-                && !MessageDigest.isEqual(offered, ("Bearer " + settings.token()).getBytes(UTF_8))) {
-            return Reply.text(401, "posting events needs the header Authorization: Bearer TOKEN");
-        }
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         long deadline = System.nanoTime() + PATIENCE_NANOS;
         InputStream in = Request.asInputStream(request);

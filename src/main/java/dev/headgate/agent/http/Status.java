@@ -27,7 +27,7 @@ final class Status {
 
     private Status() {}
 
-    static byte[] of(Fleet fleet, String problem, String chosen) {
+    static byte[] of(Fleet fleet, String problem, String chosen, boolean ownGate) {
         List<Node> nodes =
                 fleet.nodes().stream().filter(node -> node.view().isPresent()).toList();
         Optional<Node> shown = nodes.stream()
@@ -42,6 +42,7 @@ final class Status {
             out.writeStringField("objective", control.objective().toString());
             out.writeNumberField("now", System.currentTimeMillis() / 1000);
             out.writeBooleanField("enforce", control.enforce());
+            out.writeBooleanField("ownGate", ownGate);
             out.writeArrayFieldStart("nodes");
             for (Node node : nodes) {
                 writeSummary(out, node.view().orElseThrow());

@@ -1,5 +1,9 @@
 package dev.headgate.agent.metrics;
 
+import io.micrometer.core.instrument.Tags;
+
+import io.micrometer.core.instrument.MultiGauge;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -24,6 +28,9 @@ public final class Metrics {
 
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private final Map<Node, NodeMeters> nodes = new HashMap<>();
+    private final MultiGauge inForce = MultiGauge.builder("headgate.concurrency.in.force")
+            .description("The limit that HAProxy or a JMX pool has been given")
+            .register(registry);
     private final ServiceMetrics services;
     private final Fleet fleet;
 
@@ -92,6 +99,13 @@ public final class Metrics {
                                             () -> each.view().orElseThrow()))
                             .reshape());
         }
+        inForce.register(
+                live.stream()
+                        .flatMap(node -> node.inForce().stream()
+                                .flatMap(each -> each.limit().stream().boxed())
+                                .map(limit -> MultiGauge.Row.of(Tags.of("node", node.name()), limit)))
+                        .toList(),
+                true);
         services.update(fleet.services().all(), fleet.settings());
         return registry.scrape().getBytes(UTF_8);
     }

@@ -29,13 +29,13 @@ final class ConfigWatch implements AutoCloseable {
     private static final long PERIOD_MILLIS = 500;
 
     /** {@code parse} gives the command that the same flags and variables make with another file. */
-    record Source(Path path, String text, Function<ConfigFile, RunCommand> parse) {}
+    record Source(Path path, String text, Function<ConfigFile, AgentCommand> parse) {}
 
     /** The file's text, or why it has none. */
     private record Look(String text, String failure) {}
 
     private final Source source;
-    private final RunCommand started;
+    private final AgentCommand started;
     private final Set<Lever> lacking;
     private final Fleet fleet;
     private final ScheduledExecutorService thread =
@@ -44,7 +44,7 @@ final class ConfigWatch implements AutoCloseable {
     private Look handled;
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task ends with its executor.
-    ConfigWatch(Source source, RunCommand started, Set<Lever> lacking, Fleet fleet) {
+    ConfigWatch(Source source, AgentCommand started, Set<Lever> lacking, Fleet fleet) {
         this.source = source;
         this.started = started;
         this.lacking = lacking;
@@ -89,7 +89,7 @@ final class ConfigWatch implements AutoCloseable {
         if (look.text().isBlank()) {
             throw new BadInputException(source.path() + ": the file is empty");
         }
-        RunCommand next = source.parse().apply(ConfigFile.parse(source.path(), look.text()));
+        AgentCommand next = source.parse().apply(ConfigFile.parse(source.path(), look.text()));
         AgentSettings old = fleet.settings();
         AgentSettings wanted;
         try {
@@ -109,7 +109,7 @@ final class ConfigWatch implements AutoCloseable {
         }
     }
 
-    private List<String> needingRestart(RunCommand next) {
+    private List<String> needingRestart(AgentCommand next) {
         Set<String> live = new HashSet<>(
                 ServiceOptions.commandLine().getCommandSpec().optionsMap().keySet());
         live.add("--idle-timeout");

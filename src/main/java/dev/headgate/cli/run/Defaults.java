@@ -45,9 +45,9 @@ public final class Defaults {
         Path path = given != null ? given : Path.of(named);
         String text = ConfigFile.text(path);
         CommandLine.ParseResult parsed = parse(line, args, top, ConfigFile.parse(path, text));
-        if (commandOf(parsed) instanceof RunCommand run) {
+        if (commandOf(parsed) instanceof AgentCommand run) {
             run.source = new ConfigWatch.Source(
-                    path, text, changed -> (RunCommand) commandOf(parse(fresh.get(), args, top, changed)));
+                    path, text, changed -> (AgentCommand) commandOf(parse(fresh.get(), args, top, changed)));
         }
         return parsed;
     }
@@ -55,7 +55,7 @@ public final class Defaults {
     private CommandLine.ParseResult parse(
             CommandLine line, String[] args, CommandLine.ParseResult top, ConfigFile file) {
         CommandLine.ParseResult parsed = line.parseArgs(addTo(args, top, file.settings()));
-        if (commandOf(parsed) instanceof RunCommand run) {
+        if (commandOf(parsed) instanceof AgentCommand run) {
             run.services = file.services();
         }
         return parsed;

@@ -47,6 +47,15 @@ final class KafkaOptions {
     @Option(names = "--no-kafka", description = "Take events over HTTP or syslog only.")
     boolean off;
 
+    /** Whether any broker has been named. */
+    boolean asked(Map<String, String> environment) {
+        return !off
+                && (!bootstrapServers.isEmpty()
+                        || !file.isEmpty()
+                        || properties.containsKey("bootstrap.servers")
+                        || environment.containsKey(VARIABLES + "BOOTSTRAP_SERVERS"));
+    }
+
     KafkaSettings settings(Map<String, String> environment) throws IOException {
         Map<String, String> all = new HashMap<>(Map.of("bootstrap.servers", "127.0.0.1:9092"));
         if (!file.isEmpty()) {

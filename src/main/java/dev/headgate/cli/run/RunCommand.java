@@ -38,13 +38,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(name = "run", description = "Run the agent: events in, decisions out. It uses Kafka unless told otherwise.")
-public final class RunCommand implements Callable<Integer> {
-    @Spec
-    CommandLine.Model.CommandSpec spec;
-
-    @Mixin
-    ServiceOptions service = new ServiceOptions();
-
+public final class RunCommand extends AgentCommand {
     @Option(
             names = "--node",
             paramLabel = "NAME",
@@ -81,20 +75,10 @@ public final class RunCommand implements Callable<Integer> {
     Duration idleTimeout = Duration.ofSeconds((long) NodeEstimator.WINDOW_SECONDS);
 
     @Mixin
-    KafkaOptions kafka = new KafkaOptions();
-
-    @Mixin
-    HttpOptions http = new HttpOptions();
-
-    @Mixin
     ActuatorOptions actuators = new ActuatorOptions();
 
     @Mixin
     InputOptions reading = new InputOptions();
-
-    public Map<String, String> environment = Map.of();
-    Map<String, ConfigFile.Section> services = Map.of();
-    ConfigWatch.@Nullable Source source;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
@@ -121,10 +105,7 @@ public final class RunCommand implements Callable<Integer> {
                 agent.fleet().subscribe(decision -> write(decision, out));
             }
             if (input.isEmpty() || http.asked()) {
-                spec.commandLine()
-                        .getErr()
-                        .println("Status and metrics at http://" + http.host + ":"
-                                + agent.serve(http.settings(environment)) + "/");
+                say("Status and metrics at http://" + http.host + ":" + agent.serve(http.settings(environment)) + "/");
             }
             if (input.isEmpty()) {
                 runLive(agent);
@@ -142,14 +123,11 @@ public final class RunCommand implements Callable<Integer> {
         return 0;
     }
 
-    /** {@code lacking} are the levers that the servers do not have. */
+    @Override
     AgentSettings settings(Set<Lever> lacking) {
-        ServiceSettings defaults = service.settings(lacking);
-        Map<String, ServiceSettings> own = new HashMap<>();
-        services.forEach((name, section) -> own.put(name, ServiceOptions.of(section, spec, lacking)));
         return new AgentSettings(
-                defaults,
-                Map.copyOf(own),
+                service.settings(lacking),
+                ownSettings(lacking),
                 reading.hints(),
                 reading.byteCost(),
                 node,
@@ -173,12 +151,7 @@ public final class RunCommand implements Callable<Integer> {
             agent.connect(kafka.settings(environment));
         }
         agent.started();
-        spec.commandLine()
-                .getErr()
-                .println((service.control.enforce
-                                ? "Enforcing "
-                                : "Observing (nothing is applied without --enforce) for ")
-                        + service.control.slo.objective);
+        sayMode();
         new CountDownLatch(1).await();
     }
 

@@ -1,4 +1,4 @@
-package dev.headgate.gate;
+package dev.headgate.gate.adapter;
 
 import dev.headgate.wire.Event;
 import java.io.IOException;
@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** The way to the agent. One thread uses it, and never a request's. */
-interface Link extends AutoCloseable {
+public interface Link extends AutoCloseable {
 
     /** Sends what it can, and hands over any decisions that have come. Throws if the events did not get away. */
     void exchange(List<Event> events, Consumer<byte[]> decisions) throws IOException;
