@@ -50,6 +50,12 @@ public final class Bulkhead {
     /** Whether {@link Queues} looks after it at each tick. */
     boolean active;
 
+    /**
+     * Whether a unit is held for all that a request does. Routes wait for different things behind it, so it has no search of its
+     * own, and the time counts towards each route's.
+     */
+    boolean runsRequests;
+
     long refusals;
     double advice = Double.NaN;
     private final String name;
@@ -78,6 +84,13 @@ public final class Bulkhead {
 
     public static Bulkhead ofExecutor(String name, int threads) {
         return new Bulkhead(name, threads, Place.Kind.EXECUTOR);
+    }
+
+    /** Another server's workers, each of which runs a whole request. */
+    public static Bulkhead ofWorkers(String name, int count) {
+        Bulkhead workers = new Bulkhead(name, count);
+        workers.runsRequests = true;
+        return workers;
     }
 
     static Bulkhead ofRoute(String name) {

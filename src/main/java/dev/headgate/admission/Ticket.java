@@ -184,7 +184,9 @@ public abstract class Ticket extends Claim {
             slowest = claim.share();
             slowestExcess = claim.excess(now);
         }
-        resume(now);
+        if (!claim.bulkhead().runsRequests || Double.isNaN(claim.granted)) {
+            resume(now);
+        }
     }
 
     final void use(Share share) {

@@ -73,11 +73,14 @@ final class Units {
         bulkhead.granted(claim, now);
         if (claim != ticket) {
             bulkhead.reserve.granted(claim);
+            if (bulkhead.runsRequests) {
+                ticket.resume(now);
+            }
             if (ticket.running && !ticket.used.contains(share)) {
                 ticket.use(share);
             }
         }
-        if (!share.route.background()) {
+        if (!share.route.background() && !bulkhead.runsRequests) {
             bulkhead.search.granted(claim, orders, now);
         }
     }
@@ -111,7 +114,7 @@ final class Units {
         if (end == End.FAILED && claim.cohort != null) {
             claim.cohort.failed();
         }
-        boolean counts = end != End.UNKNOWN && !share.route.background();
+        boolean counts = end != End.UNKNOWN && !share.route.background() && !bulkhead.runsRequests;
         search.released(
                 claim, counts ? Math.max(latency, end == End.FAILED ? share.latency.baseline() : 0) : Double.NaN, now);
         if (!search.calm()) {

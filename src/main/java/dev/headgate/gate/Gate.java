@@ -206,11 +206,24 @@ public final class Gate implements AutoCloseable {
 
     /** A pool of so many units, such as connections. The same name gives the same resource, which takes the new size. */
     public Resource resource(String name, int size) {
+        return sized(name, size, Resource.Kind.WATCHED);
+    }
+
+    /**
+     * For a proxy: the resource {@code workers}, which are those of the server behind it. Each request uses one for all of its work.
+     * Whoever waits for one does so here and holds nothing, so this process's own are not scarce.
+     */
+    public Resource upstreamWorkers(int count) {
+        workers(0);
+        return sized("workers", count, Resource.Kind.WORKERS);
+    }
+
+    private Resource sized(String name, int size, Resource.Kind kind) {
         GateBuilder.requireName("a resource's name", name);
         if (size < 1) {
             throw new IllegalArgumentException("resource " + name + " must have 1 or more units, not " + size);
         }
-        return resources.pool(name, size);
+        return resources.pool(name, size, kind);
     }
 
     /**

@@ -38,6 +38,7 @@ public final class Resource {
     enum Kind {
         WATCHED,
         EXECUTOR,
+        WORKERS,
         /** One dependency too many. Its uses pass unseen. */
         UNWATCHED
     }
@@ -128,7 +129,11 @@ public final class Resource {
     private synchronized Bulkhead open(Rules rules) {
         Books known = books;
         if (known == null || known.rules != rules) {
-            Bulkhead bulkhead = kind == Kind.EXECUTOR ? Bulkhead.ofExecutor(name, size) : new Bulkhead(name, size);
+            Bulkhead bulkhead = switch (kind) {
+                case EXECUTOR -> Bulkhead.ofExecutor(name, size);
+                case WORKERS -> Bulkhead.ofWorkers(name, size);
+                case WATCHED, UNWATCHED -> new Bulkhead(name, size);
+            };
             bulkhead.configure(size, timeout);
             known = new Books(rules, bulkhead);
             books = known;

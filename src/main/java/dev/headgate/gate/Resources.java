@@ -28,8 +28,8 @@ final class Resources {
         this.waits = waits;
     }
 
-    synchronized Resource pool(String name, int size) {
-        Resource pool = byName.computeIfAbsent(name, key -> create(name, Resource.Kind.WATCHED));
+    synchronized Resource pool(String name, int size, Resource.Kind kind) {
+        Resource pool = byName.computeIfAbsent(name, key -> create(name, kind));
         pools += pool.size() == 0 ? 1 : 0;
         pool.resize(size);
         return pool;

@@ -56,11 +56,7 @@ public final class Proxy implements AutoCloseable {
         this.settings = settings;
         this.gate = gate;
         calls = new Calls(gate, settings);
-        workers = settings.workers() > 0 ? gate.resource("workers", settings.workers()) : null;
-        if (workers != null) {
-            // Those who wait for one of the upstream's workers do so here, and hold nothing.
-            gate.workers(0);
-        }
+        workers = settings.workers() > 0 ? gate.upstreamWorkers(settings.workers()) : null;
         int count = Math.max(1, Math.min(Runtime.getRuntime().availableProcessors() / PROCESSORS_FOR_A_LOOP, MAX_LOOPS));
         loops = new MultiThreadIoEventLoopGroup(
                 count, new DefaultThreadFactory("headgate-proxy", true), NioIoHandler.newFactory());

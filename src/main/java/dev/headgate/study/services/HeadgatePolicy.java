@@ -165,7 +165,8 @@ public final class HeadgatePolicy implements Policy {
                 Visit.super.use(resource, size, granted, refused);
                 return;
             }
-            Bulkhead bulkhead = resources.computeIfAbsent(resource, name -> new Bulkhead(name, size));
+            // A pool of this name stands for the server behind a proxy.
+            Bulkhead bulkhead = resources.computeIfAbsent(resource, name -> name.equals("workers") ? Bulkhead.ofWorkers(name, size) : new Bulkhead(name, size));
             Turn turn = new Turn(bulkhead, granted, refused);
             turns.add(turn);
             if (rules.acquire(turn)) {
