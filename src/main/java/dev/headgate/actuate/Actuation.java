@@ -1,16 +1,13 @@
 package dev.headgate.actuate;
 
-import dev.headgate.wire.decision.InForce;
-
-import java.util.OptionalInt;
-
-import java.util.Optional;
-
 import dev.headgate.daemon.Threads;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.decision.Decision;
+import dev.headgate.wire.decision.InForce;
 import java.io.IOException;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -99,7 +96,8 @@ public final class Actuation implements AutoCloseable {
             return Optional.empty();
         }
         if (now() - failedAt < 2 * RECHECK) {
-            return Optional.of(new InForce(OptionalInt.empty(), actuator.name() + " cannot be set, so this limit may not be in force."));
+            return Optional.of(new InForce(
+                    OptionalInt.empty(), actuator.name() + " cannot be set, so this limit may not be in force."));
         }
         return Optional.ofNullable(applied.get(node)).map(order -> order.inForce(ceiling(node)));
     }

@@ -1,12 +1,10 @@
 package dev.headgate.actuate;
 
-import dev.headgate.wire.decision.InForce;
-
-import java.util.OptionalInt;
-
 import dev.headgate.wire.decision.Decision;
+import dev.headgate.wire.decision.InForce;
 import dev.headgate.wire.decision.Limits;
 import java.util.Map;
+import java.util.OptionalInt;
 
 /**
  * A decision, and how it is to be applied at this moment.
@@ -38,12 +36,14 @@ public record Order(Decision decision, int spare, boolean crowded, boolean probe
                 ? "that is the server's own"
                 : spare == LIFTED
                         ? "it was full of requests that the log does not show, such as streams or calls that hang, and is lifted"
-                        : (limit - planned) + " slots are added for requests that the log does not show, such as streams";
+                        : (limit - planned)
+                                + " slots are added for requests that the log does not show, such as streams";
         return new InForce(
                 OptionalInt.of(limit),
                 limit == planned
                         ? ""
-                        : (limit >= Limits.UNLIMITED ? "No limit is in force" : "The limit in force is " + limit) + ": " + why + ".");
+                        : (limit >= Limits.UNLIMITED ? "No limit is in force" : "The limit in force is " + limit) + ": "
+                                + why + ".");
     }
 
     Order withoutSpare() {

@@ -1,11 +1,5 @@
 package dev.headgate.agent;
 
-import dev.headgate.wire.decision.InForce;
-
-import dev.headgate.wire.Event;
-
-import dev.headgate.agent.http.GatePages;
-
 import dev.headgate.actuate.Actuation;
 import dev.headgate.actuate.Actuator;
 import dev.headgate.agent.fleet.FitThread;
@@ -14,11 +8,14 @@ import dev.headgate.agent.fleet.Node;
 import dev.headgate.agent.fleet.WallClock;
 import dev.headgate.agent.http.Endpoints;
 import dev.headgate.agent.http.EventPosts;
+import dev.headgate.agent.http.GatePages;
 import dev.headgate.agent.http.HttpServer;
 import dev.headgate.agent.kafka.KafkaBridge;
 import dev.headgate.agent.metrics.Metrics;
 import dev.headgate.control.predict.Background;
 import dev.headgate.control.settings.ControlSettings;
+import dev.headgate.wire.Event;
+import dev.headgate.wire.decision.InForce;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -61,8 +58,7 @@ public final class Agent implements AutoCloseable {
 
     /** Gives the port. */
     public int serve(HttpSettings settings) {
-        return add(new HttpServer(
-                        settings, new Endpoints(settings, this, clock.map(EventPosts::new))))
+        return add(new HttpServer(settings, new Endpoints(settings, this, clock.map(EventPosts::new))))
                 .port();
     }
 

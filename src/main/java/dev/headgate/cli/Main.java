@@ -1,14 +1,11 @@
 package dev.headgate.cli;
 
-import dev.headgate.cli.run.ProxyCommand;
-
-import dev.headgate.cli.run.AgentCommand;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.headgate.agent.StartException;
+import dev.headgate.cli.run.AgentCommand;
 import dev.headgate.cli.run.Defaults;
+import dev.headgate.cli.run.ProxyCommand;
 import dev.headgate.cli.run.RunCommand;
 import dev.headgate.cli.study.AnalyzeCommand;
 import dev.headgate.cli.study.CompareCommand;

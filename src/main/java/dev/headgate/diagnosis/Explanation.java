@@ -51,8 +51,7 @@ record Explanation(Culprit culprit, Recent recent, Usual usual) {
         String inFlight = "has " + count(units, "request") + " in flight" + duration(usage);
         String resource = name(place.name());
         return switch (place.kind()) {
-            case POOL, EXECUTOR ->
-                "holds " + units + " of the " + pool(place) + duration(usage) + within(usage);
+            case POOL, EXECUTOR -> "holds " + units + " of the " + pool(place) + duration(usage) + within(usage);
             case DEPENDENCY -> "has " + count(units, "call") + " to " + resource + " in flight" + duration(usage);
             case WORKERS -> "takes " + count(units, "worker") + duration(usage);
             case CPU -> inFlight + ", at the limit of the CPU";
@@ -64,7 +63,8 @@ record Explanation(Culprit culprit, Recent recent, Usual usual) {
     private static String pool(Place place) {
         return place.name().equals("workers")
                 ? count(place.size(), "worker")
-                : count(place.size(), place.kind() == Place.Kind.POOL ? "connection" : "thread") + " of " + name(place.name());
+                : count(place.size(), place.kind() == Place.Kind.POOL ? "connection" : "thread") + " of "
+                        + name(place.name());
     }
 
     /** Of the oldest holder if that is stuck, and otherwise the mean, by Little's law. */

@@ -1,7 +1,5 @@
 package dev.headgate.gate;
 
-import dev.headgate.gate.adapter.Link;
-
 import dev.headgate.admission.ResourceState;
 import dev.headgate.admission.Terms;
 import dev.headgate.control.Snapshot;
@@ -9,6 +7,7 @@ import dev.headgate.daemon.Threads;
 import dev.headgate.diagnosis.Reading;
 import dev.headgate.diagnosis.Stance;
 import dev.headgate.gate.Admissions.Waiting;
+import dev.headgate.gate.adapter.Link;
 import dev.headgate.page.GatePage;
 import dev.headgate.wire.Durations;
 import dev.headgate.wire.Labels;

@@ -1,7 +1,5 @@
 package dev.headgate.gate;
 
-import dev.headgate.gate.adapter.Link;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.headgate.control.Snapshot;
@@ -9,6 +7,7 @@ import dev.headgate.control.settings.Bounds;
 import dev.headgate.control.settings.ControlSettings;
 import dev.headgate.control.settings.Objective;
 import dev.headgate.control.settings.Pins;
+import dev.headgate.gate.adapter.Link;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.EventJson;
 import dev.headgate.wire.Ranges;

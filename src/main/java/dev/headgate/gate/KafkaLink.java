@@ -1,9 +1,8 @@
 package dev.headgate.gate;
 
-import dev.headgate.gate.adapter.Link;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.headgate.gate.adapter.Link;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;
 import dev.headgate.wire.Heartbeat;

@@ -1,11 +1,10 @@
 package dev.headgate.gate;
 
-import dev.headgate.gate.adapter.Link;
-
 import dev.headgate.control.NodeController;
 import dev.headgate.control.Snapshot;
 import dev.headgate.control.predict.Background;
 import dev.headgate.control.settings.ControlSettings;
+import dev.headgate.gate.adapter.Link;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.decision.Decision;

@@ -1,9 +1,6 @@
 package dev.headgate.gate;
 
-import java.util.function.DoubleUnaryOperator;
-
 import dev.headgate.gate.adapter.Link;
-
 import dev.headgate.wire.Diagnosis;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
@@ -12,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -50,7 +48,8 @@ final class Reporter implements Runnable {
             Admissions admissions,
             Supplier<Link> connect,
             Consumer<byte[]> decisions,
-            Supplier<Diagnosis> diagnosis, boolean worksHere) {
+            Supplier<Diagnosis> diagnosis,
+            boolean worksHere) {
         processCpu = worksHere ? new ProcessCpu()::usedSinceLast : time -> 0;
         cpuLately = worksHere ? new ProcessCpu()::usedSinceLast : time -> 0;
         this.diagnosis = diagnosis;

@@ -44,7 +44,9 @@ final class Answers {
             HttpResponse head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
             head.headers()
                     .add(HttpHeaderNames.CONTENT_TYPE, "application/grpc")
-                    .add(GRPC_STATUS, status.equals(HttpResponseStatus.TOO_MANY_REQUESTS) ? RESOURCE_EXHAUSTED : UNAVAILABLE)
+                    .add(
+                            GRPC_STATUS,
+                            status.equals(HttpResponseStatus.TOO_MANY_REQUESTS) ? RESOURCE_EXHAUSTED : UNAVAILABLE)
                     .add("grpc-message", cause);
             return new Own(head, LastHttpContent.EMPTY_LAST_CONTENT);
         }

@@ -54,11 +54,14 @@ final class Calls {
         if (request.isGrpc()) {
             // Any probe's name will do for its health service.
             Call call = Call.to(head.uri().startsWith(GRPC_HEALTH) ? "POST /health" : "POST " + head.uri());
-            return reader.classify(head.headers(), deadline(head).map(call::deadline).orElse(call));
+            return reader.classify(
+                    head.headers(), deadline(head).map(call::deadline).orElse(call));
         }
         String plain = routeOf(head);
         String route = anyGraphQl && operations.isEndpoint(plain) && !gate.passes(plain)
-                ? operation(head, body).map(name -> operations.route(plain, name)).orElse(plain)
+                ? operation(head, body)
+                        .map(name -> operations.route(plain, name))
+                        .orElse(plain)
                 : plain;
         return reader.classify(head.headers(), Call.to(route));
     }

@@ -71,7 +71,11 @@ final class Exchange {
         this.client = client;
         proxy = client.proxy;
         request = new RequestHead(head, client.http2);
-        admission = new Admission(proxy, client.channel().eventLoop(), () -> connect(false), refusal -> answer(Answers.refusal(request, refusal, proxy.settings.refusalStatus())));
+        admission = new Admission(
+                proxy,
+                client.channel().eventLoop(),
+                () -> connect(false),
+                refusal -> answer(Answers.refusal(request, refusal, proxy.settings.refusalStatus())));
     }
 
     boolean isHead() {
@@ -197,7 +201,9 @@ final class Exchange {
             endless = Answers.isEventStream(head);
             // A client that expected leave to send its body, and gets an answer instead, may send it or not.
             boolean inStep = requestEnded || bodySeen || !HttpUtil.is100ContinueExpected(request.head);
-            upstreamStays = inStep && HttpUtil.isKeepAlive(head) && (isHead() || requireNonNull(lease).isHttp2() || Framing.isDelimited(head));
+            upstreamStays = inStep
+                    && HttpUtil.isKeepAlive(head)
+                    && (isHead() || requireNonNull(lease).isHttp2() || Framing.isDelimited(head));
             clientStays = request.forClient(head, (requestEnded || upstreamStays) && !proxy.draining);
             proxy.calls.learn(request, head.status().code());
         }
@@ -262,7 +268,9 @@ final class Exchange {
         if (stage != Stage.OVER) {
             client.pace();
             if (lease != null) {
-                lease.channel().config().setAutoRead(clientGone || client.channel().isWritable());
+                lease.channel()
+                        .config()
+                        .setAutoRead(clientGone || client.channel().isWritable());
             }
         }
     }
@@ -329,7 +337,10 @@ final class Exchange {
     /** A server of HTTP/1 goes on with a request whose client has gone, so it counts until it is answered. */
     void clientGone() {
         clientGone = true;
-        if (stage == Stage.FORWARDING && requestEnded && !streams && !requireNonNull(lease).isHttp2()) {
+        if (stage == Stage.FORWARDING
+                && requestEnded
+                && !streams
+                && !requireNonNull(lease).isHttp2()) {
             pace();
         } else {
             abandon();
@@ -348,7 +359,9 @@ final class Exchange {
             abandon();
         } else if (silentSeconds > (endless ? Math.max(allowed, ProxySettings.STREAM_IDLE_SECONDS) : allowed)) {
             proxy.faults.count(Faults.Kind.TIMEOUT, "nothing passed for " + allowed + " s");
-            HttpResponseStatus status = requestEnded || !hasRoom() ? HttpResponseStatus.GATEWAY_TIMEOUT : HttpResponseStatus.REQUEST_TIMEOUT;
+            HttpResponseStatus status = requestEnded || !hasRoom()
+                    ? HttpResponseStatus.GATEWAY_TIMEOUT
+                    : HttpResponseStatus.REQUEST_TIMEOUT;
             answer(Answers.text(request, status, "nothing passed for " + allowed + " s"));
         }
     }

@@ -23,10 +23,14 @@ final class Framing {
     static Optional<Fault> check(HttpRequest head, boolean http2) {
         Throwable failure = head.decoderResult().cause();
         if (failure instanceof TooLongHttpLineException) {
-            return fault(HttpResponseStatus.REQUEST_URI_TOO_LONG, "its first line is over " + ProxySettings.MAX_REQUEST_LINE + " bytes");
+            return fault(
+                    HttpResponseStatus.REQUEST_URI_TOO_LONG,
+                    "its first line is over " + ProxySettings.MAX_REQUEST_LINE + " bytes");
         }
         if (failure instanceof TooLongHttpHeaderException) {
-            return fault(HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE, "its headers are over " + ProxySettings.MAX_HEADERS + " bytes");
+            return fault(
+                    HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE,
+                    "its headers are over " + ProxySettings.MAX_HEADERS + " bytes");
         }
         if (failure != null) {
             return fault(BAD_REQUEST, "its first line or a header is malformed, or its length is ambiguous");
@@ -49,7 +53,9 @@ final class Framing {
         boolean chunked = codings.size() == 1 && codings.get(0).equalsIgnoreCase("chunked");
         return codings.isEmpty() || (chunked && !old && !HttpUtil.isContentLengthSet(head))
                 ? Optional.empty()
-                : fault(BAD_REQUEST, "its Transfer-Encoding must be chunked alone, in HTTP/1.1, with no Content-Length");
+                : fault(
+                        BAD_REQUEST,
+                        "its Transfer-Encoding must be chunked alone, in HTTP/1.1, with no Content-Length");
     }
 
     private static boolean isTarget(String target) {

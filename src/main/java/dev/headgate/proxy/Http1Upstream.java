@@ -49,7 +49,11 @@ final class Http1Upstream implements Upstream {
                 .handler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
-                        channel.pipeline().addLast(new Http1.ResponseDecoder(lease::answersHead), new Http1.RequestEncoder(), lease);
+                        channel.pipeline()
+                                .addLast(
+                                        new Http1.ResponseDecoder(lease::answersHead),
+                                        new Http1.RequestEncoder(),
+                                        lease);
                     }
                 })
                 .connect()

@@ -45,7 +45,8 @@ final class Http2Connection extends ChannelInboundHandlerAdapter {
     /** Gives every stream room of its own, or one that is paused would hold up the others. */
     static void widenWindow(Channel connection) {
         Channels.write(
-                connection, new DefaultHttp2WindowUpdateFrame(ProxySettings.MAX_STREAMS * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
+                connection,
+                new DefaultHttp2WindowUpdateFrame(ProxySettings.MAX_STREAMS * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
         connection.flush();
     }
 

@@ -43,7 +43,10 @@ final class Http2Stream extends ChannelDuplexHandler {
         final CharSequence scheme;
 
         Request(Http2Headers head) {
-            super(HttpVersion.HTTP_1_1, HttpMethod.valueOf(String.valueOf(head.method())), Objects.toString(head.path(), ""));
+            super(
+                    HttpVersion.HTTP_1_1,
+                    HttpMethod.valueOf(String.valueOf(head.method())),
+                    Objects.toString(head.path(), ""));
             scheme = Objects.requireNonNullElse(head.scheme(), "http");
         }
     }
@@ -58,7 +61,9 @@ final class Http2Stream extends ChannelDuplexHandler {
     public void channelRead(ChannelHandlerContext context, Object frame) {
         if (frame instanceof Http2DataFrame data) {
             context.fireChannelRead(
-                    data.isEndStream() ? new DefaultLastHttpContent(data.content()) : new DefaultHttpContent(data.content()));
+                    data.isEndStream()
+                            ? new DefaultLastHttpContent(data.content())
+                            : new DefaultHttpContent(data.content()));
         } else if (frame instanceof Http2HeadersFrame headers && headRead) {
             LastHttpContent trailers = new DefaultLastHttpContent();
             copy(headers.headers(), trailers.trailingHeaders());
@@ -119,7 +124,8 @@ final class Http2Stream extends ChannelDuplexHandler {
     private void write(ChannelHandlerContext context, HttpContent piece, ChannelPromise promise) {
         ByteBuf content = piece.content();
         boolean last = piece instanceof LastHttpContent && !interimWritten;
-        HttpHeaders trailers = piece instanceof LastHttpContent end && !end.trailingHeaders().isEmpty() ? end.trailingHeaders() : null;
+        HttpHeaders trailers =
+                piece instanceof LastHttpContent end && !end.trailingHeaders().isEmpty() ? end.trailingHeaders() : null;
         if (unwritten != null && trailers == null && !content.isReadable()) {
             content.release();
             context.write(new DefaultHttp2HeadersFrame(unwritten, last), promise);

@@ -86,7 +86,8 @@ final class Http2Upstream implements Upstream {
                         channel.pipeline()
                                 .addLast(
                                         Http2FrameCodecBuilder.forClient()
-                                                .initialSettings(Http2Connection.settings().pushEnabled(false))
+                                                .initialSettings(Http2Connection.settings()
+                                                        .pushEnabled(false))
                                                 .encoderEnforceMaxConcurrentStreams(true)
                                                 .gracefulShutdownTimeoutMillis(0)
                                                 .build(),

@@ -102,7 +102,9 @@ final class Lease extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        failure = cause instanceof IOException ? String.valueOf(cause.getMessage()) : cause.getClass().getSimpleName();
+        failure = cause instanceof IOException
+                ? String.valueOf(cause.getMessage())
+                : cause.getClass().getSimpleName();
         Channels.close(channel());
     }
 }

@@ -45,7 +45,8 @@ final class Preface extends ByteToMessageDecoder {
         int length = Math.min(in.readableBytes(), HTTP2.readableBytes());
         if (!ByteBufUtil.equals(HTTP2, 0, in, in.readerIndex(), length)) {
             Client client = new Client(proxy, proxy.upstream(context.channel().eventLoop()), false);
-            context.pipeline().addLast(new Http1.RequestDecoder(), new Http1.ResponseEncoder(client::answersHead), client);
+            context.pipeline()
+                    .addLast(new Http1.RequestDecoder(), new Http1.ResponseEncoder(client::answersHead), client);
             context.pipeline().remove(this);
         } else if (length == HTTP2.readableBytes()) {
             Http2Connection.serve(proxy, context.channel());

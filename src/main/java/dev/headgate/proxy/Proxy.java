@@ -35,7 +35,8 @@ public final class Proxy implements AutoCloseable {
     private static final int MAX_LOOPS = 4;
 
     /** A megabyte at a time, where Netty would take four. */
-    private static final ByteBufAllocator BUFFERS = new PooledByteBufAllocator(true, 1, MAX_LOOPS, 8192, 7, 64, 16, true);
+    private static final ByteBufAllocator BUFFERS =
+            new PooledByteBufAllocator(true, 1, MAX_LOOPS, 8192, 7, 64, 16, true);
 
     final ProxySettings settings;
     final Gate gate;
@@ -57,7 +58,8 @@ public final class Proxy implements AutoCloseable {
         this.gate = gate;
         calls = new Calls(gate, settings);
         workers = settings.workers() > 0 ? gate.upstreamWorkers(settings.workers()) : null;
-        int count = Math.max(1, Math.min(Runtime.getRuntime().availableProcessors() / PROCESSORS_FOR_A_LOOP, MAX_LOOPS));
+        int count =
+                Math.max(1, Math.min(Runtime.getRuntime().availableProcessors() / PROCESSORS_FOR_A_LOOP, MAX_LOOPS));
         loops = new MultiThreadIoEventLoopGroup(
                 count, new DefaultThreadFactory("headgate-proxy", true), NioIoHandler.newFactory());
         ChannelFuture bound = new ServerBootstrap()
@@ -79,7 +81,8 @@ public final class Proxy implements AutoCloseable {
         if (!bound.isSuccess()) {
             stopLoops();
             throw new IOException("cannot listen on port " + settings.listen().getPort() + " of "
-                    + settings.listen().getHostString() + ": " + bound.cause().getMessage() + "; choose another with --listen");
+                    + settings.listen().getHostString() + ": " + bound.cause().getMessage()
+                    + "; choose another with --listen");
         }
     }
 

@@ -28,8 +28,8 @@ import java.util.Set;
 final class RequestHead {
     private static final List<AsciiString> HOP_BY_HOP =
             List.of(CONNECTION, AsciiString.cached("keep-alive"), AsciiString.cached("proxy-connection"), TE, UPGRADE);
-    private static final Set<HttpMethod> IDEMPOTENT =
-            Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS, HttpMethod.TRACE, HttpMethod.PUT, HttpMethod.DELETE);
+    private static final Set<HttpMethod> IDEMPOTENT = Set.of(
+            HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS, HttpMethod.TRACE, HttpMethod.PUT, HttpMethod.DELETE);
     private static final AsciiString VIA = AsciiString.cached("Via");
     private static final AsciiString FORWARDED = AsciiString.cached("Forwarded");
     private static final AsciiString FORWARDED_FOR = AsciiString.cached("X-Forwarded-For");
@@ -77,7 +77,8 @@ final class RequestHead {
 
     /** Negative where there is no limit. */
     private int hopsLeft() {
-        boolean counted = head.method().equals(HttpMethod.OPTIONS) || head.method().equals(HttpMethod.TRACE);
+        boolean counted =
+                head.method().equals(HttpMethod.OPTIONS) || head.method().equals(HttpMethod.TRACE);
         return counted ? head.headers().getInt(MAX_FORWARDS, -1) : -1;
     }
 
@@ -115,7 +116,9 @@ final class RequestHead {
      * those, or it would hide what that one said.
      */
     private static void nameClient(HttpHeaders headers, String address) {
-        boolean older = headers.contains(FORWARDED_FOR) || headers.contains(FORWARDED_PROTO) || headers.contains(FORWARDED_HOST);
+        boolean older = headers.contains(FORWARDED_FOR)
+                || headers.contains(FORWARDED_PROTO)
+                || headers.contains(FORWARDED_HOST);
         boolean standard = headers.contains(FORWARDED);
         if (standard || !older) {
             append(headers, FORWARDED, address.contains(":") ? "for=\"[" + address + "]\"" : "for=" + address);

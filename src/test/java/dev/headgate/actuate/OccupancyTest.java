@@ -1,25 +1,21 @@
 package dev.headgate.actuate;
 
-import dev.headgate.wire.decision.Decision;
-
-import dev.headgate.wire.decision.InForce;
-
-import java.util.function.IntFunction;
-
-import java.util.OptionalInt;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
+import dev.headgate.wire.decision.Decision;
+import dev.headgate.wire.decision.InForce;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -70,7 +66,8 @@ class OccupancyTest {
 
     private void play(Flow... flows) {
         SplittableRandom random = new SplittableRandom(1);
-        Occupancy occupancy = new Occupancy(Decisions.of("web", 60, Decisions.concurrency(planned)), Decisions.TERMS, 0);
+        Occupancy occupancy =
+                new Occupancy(Decisions.of("web", 60, Decisions.concurrency(planned)), Decisions.TERMS, 0);
         Deque<Request> waiting = new ArrayDeque<>();
         List<Request> running = new ArrayList<>();
         List<RequestEvent> unshipped = new ArrayList<>();

@@ -50,12 +50,14 @@ public final class ProxyBenchmark {
     }
 
     private void nginx(String name, String upstreams, String location) throws IOException {
-        Path config = Files.writeString(folder.resolve(name + ".conf"), """
+        Path config = Files.writeString(
+                folder.resolve(name + ".conf"), """
                 daemon off; master_process off; pid %s.pid; error_log stderr;
                 events {}
                 http { access_log off; keepalive_requests 10000000; %s server { listen 127.0.0.1:%d; location / { %s } } }
                 """.formatted(name, upstreams, ports.get(name), location));
-        children.add(Child.start(Map.of(), List.of(Outside.program("nginx"), "-p", folder.toString(), "-c", config.toString())));
+        children.add(Child.start(
+                Map.of(), List.of(Outside.program("nginx"), "-p", folder.toString(), "-c", config.toString())));
     }
 
     private Child start() throws IOException {
@@ -89,7 +91,10 @@ public final class ProxyBenchmark {
                         "--slo=500ms",
                         "--enforce"));
         children.add(headgate);
-        ports.values().forEach(port -> eventually().pollInterval(Duration.ofMillis(200)).until(() -> new Http(port).status("/") == 200));
+        ports.values()
+                .forEach(port -> eventually()
+                        .pollInterval(Duration.ofMillis(200))
+                        .until(() -> new Http(port).status("/") == 200));
         return headgate;
     }
 
@@ -109,7 +114,8 @@ public final class ProxyBenchmark {
                     median(throughputs.get(name)),
                     median(throughputs.get(name)) / median(throughputs.get("nginx")));
         }
-        System.out.println("Resident at " + RATE + " requests a second: " + steady + "; after the highest: " + resident(headgate));
+        System.out.println(
+                "Resident at " + RATE + " requests a second: " + steady + "; after the highest: " + resident(headgate));
     }
 
     private interface Trial {
@@ -150,7 +156,8 @@ public final class ProxyBenchmark {
     }
 
     private static double throughput(int port, int seconds) throws Exception {
-        String report = Child.run(Outside.program("wrk"), "-t1", "-c32", "-d" + seconds, "http://127.0.0.1:" + port + "/items/42");
+        String report = Child.run(
+                Outside.program("wrk"), "-t1", "-c32", "-d" + seconds, "http://127.0.0.1:" + port + "/items/42");
         if (report.contains("Non-2xx") || report.contains("Socket errors")) {
             throw new IllegalStateException(report);
         }

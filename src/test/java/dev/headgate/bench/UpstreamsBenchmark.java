@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -44,12 +43,14 @@ public final class UpstreamsBenchmark {
 
     public static void main(String[] arguments) {
         String database = arguments[1].substring("jdbc:".length());
-        System.out.println("server    control  incident  in time, percent: of the pool's capacity   of the other routes");
+        System.out.println(
+                "server    control  incident  in time, percent: of the pool's capacity   of the other routes");
         for (Server server : List.of(new Server("express", 100, 0), new Server("gunicorn", 80, 16))) {
             for (String control : List.of("proxy", "haproxy", "none")) {
                 for (String incident : List.of("surge", "hang")) {
                     if (String.join(" ", server.name(), control, incident).matches(arguments[0])) {
-                        System.out.println(play(server, control, incident.equals("surge"), database, Path.of(arguments[2])));
+                        System.out.println(
+                                play(server, control, incident.equals("surge"), database, Path.of(arguments[2])));
                     }
                 }
             }
@@ -64,27 +65,40 @@ public final class UpstreamsBenchmark {
             HttpServer partner = partner(hangs, timer);
             try {
                 int upstream = Broker.freePort(0);
-                children.add(start(server, upstream, database, "http://127.0.0.1:" + partner.getAddress().getPort()));
+                children.add(start(
+                        server,
+                        upstream,
+                        database,
+                        "http://127.0.0.1:" + partner.getAddress().getPort()));
                 int front = control.equals("none") ? upstream : Broker.freePort(0);
                 int status = Broker.freePort(0);
                 children.addAll(control(control, server, front, upstream, status, scratch));
                 eventually().pollInterval(Duration.ofMillis(200)).until(() -> new Http(front).status("/home") == 200);
                 var unused = timer.schedule(() -> hangs.set(!surge), (long) CALM, TimeUnit.SECONDS);
                 var reason = timer.schedule(
-                        () -> control.equals("none") ? "" : new Http(status).json("/decisions").findPath("reason").asText(),
+                        () -> control.equals("none")
+                                ? ""
+                                : new Http(status)
+                                        .json("/decisions")
+                                        .findPath("reason")
+                                        .asText(),
                         (long) END - 5,
                         TimeUnit.SECONDS);
                 Load load = new Load(URI.create("http://127.0.0.1:" + front), OBJECTIVE);
                 load.play(traffic(server, surge));
                 String struck = surge ? "/orders" : "/quote";
-                double served = (double) load.tally(route -> route.endsWith(struck), CALM, END).timely();
+                double served = (double)
+                        load.tally(route -> route.endsWith(struck), CALM, END).timely();
                 return "%-9s %-8s %-8s %42s %21.1f%n    %s"
                         .formatted(
                                 server.name(),
                                 control,
                                 surge ? "surge" : "hang",
                                 surge ? "%.1f".formatted(100 * served / (server.capacity() * (END - CALM))) : "",
-                                100 * (1 - load.tally(route -> !route.endsWith(struck), CALM, END).missed()),
+                                100
+                                        * (1
+                                                - load.tally(route -> !route.endsWith(struck), CALM, END)
+                                                        .missed()),
                                 reason.get());
             } finally {
                 partner.stop(0);
@@ -151,7 +165,8 @@ public final class UpstreamsBenchmark {
         String socket = scratch.resolve(front + ".sock").toString();
         int syslog = Broker.freePort(0);
         command.set(1, "run");
-        command.addAll(List.of("--no-kafka", "--syslog-port=" + syslog, "--haproxy-socket=" + socket, "--haproxy-server=app/web1"));
+        command.addAll(List.of(
+                "--no-kafka", "--syslog-port=" + syslog, "--haproxy-socket=" + socket, "--haproxy-server=app/web1"));
         Child haproxy = Child.start(
                 Map.of(
                         "HEADGATE_SOCKET", socket,

@@ -1,9 +1,5 @@
 package dev.headgate.cli;
 
-import picocli.CommandLine;
-
-import dev.headgate.wire.decision.InForce;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -20,6 +16,7 @@ import dev.headgate.control.settings.Objective;
 import dev.headgate.control.sizing.Sizing;
 import dev.headgate.demo.Broker;
 import dev.headgate.metrics.NodeMeters;
+import dev.headgate.wire.decision.InForce;
 import dev.headgate.wire.decision.Regime;
 import dev.headgate.wire.decision.ResourceFigures;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -37,6 +34,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import picocli.CommandLine;
 
 /** Keeps the manual in step with the code. */
 class DocsTest {
@@ -67,7 +65,8 @@ class DocsTest {
         assertThat(commands.get("proxy").getCommandSpec().optionsMap().keySet())
                 .filteredOn(flag -> commands.get("run").getCommandSpec().findOption(flag) == null)
                 .isNotEmpty()
-                .allSatisfy(flag -> assertThat(Path.of("docs/proxy.md")).content().contains("`" + flag.substring(2) + "`"));
+                .allSatisfy(
+                        flag -> assertThat(Path.of("docs/proxy.md")).content().contains("`" + flag.substring(2) + "`"));
     }
 
     @Test

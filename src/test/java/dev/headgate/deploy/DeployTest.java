@@ -104,7 +104,8 @@ class DeployTest {
     static void assertAccepted(List<String> arguments) {
         StringWriter err = new StringWriter();
         if (arguments.get(0).equals("proxy")) {
-            String[] stopped = Stream.concat(arguments.stream(), Stream.of("--timeout=0s")).toArray(String[]::new);
+            String[] stopped =
+                    Stream.concat(arguments.stream(), Stream.of("--timeout=0s")).toArray(String[]::new);
             Main.run(stopped, Map.of(), new PrintWriter(err), new PrintWriter(err));
             assertThat(err.toString()).contains("--timeout must be");
             return;

@@ -130,7 +130,8 @@ class KubernetesTest {
     @Test
     void theChartsProxyIsProbedThroughItsOwnPort() throws Exception {
         Map<String, JsonNode> rendered = render(
-                "--set=mode=proxy,config.workers=8", "--set-json=proxy.containers=[{\"name\":\"web\",\"image\":\"web:1\"}]");
+                "--set=mode=proxy,config.workers=8",
+                "--set-json=proxy.containers=[{\"name\":\"web\",\"image\":\"web:1\"}]");
 
         assertTheAgentAccepts(rendered);
         JsonNode proxy = agentOf(rendered.get("Deployment"));

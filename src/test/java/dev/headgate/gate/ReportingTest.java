@@ -1,5 +1,7 @@
 package dev.headgate.gate;
 
+import dev.headgate.gate.adapter.Link;
+
 import static dev.headgate.gate.StubAgent.burn;
 import static dev.headgate.gate.StubAgent.eventually;
 import static org.assertj.core.api.Assertions.assertThat;

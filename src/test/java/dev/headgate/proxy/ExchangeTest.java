@@ -147,9 +147,11 @@ class ExchangeTest {
 
     @Test
     void aWebSocketBecomesATunnel() throws IOException {
-        Socket client = client("GET /ws HTTP/1.1|Host: a|Connection: keep-alive, Upgrade|Upgrade: websocket|Sec-WebSocket-Key: a||");
+        Socket client = client(
+                "GET /ws HTTP/1.1|Host: a|Connection: keep-alive, Upgrade|Upgrade: websocket|Sec-WebSocket-Key: a||");
         Socket upstream = upstream("GET /ws");
-        String accepted = "HTTP/1.1 101 Switching Protocols|Upgrade: websocket|Connection: Upgrade|Sec-WebSocket-Accept: b||\u0081\u0002yo";
+        String accepted =
+                "HTTP/1.1 101 Switching Protocols|Upgrade: websocket|Connection: Upgrade|Sec-WebSocket-Accept: b||\u0081\u0002yo";
         write(upstream, accepted);
         assertThat(read(client, "yo")).isEqualTo(accepted);
 
@@ -198,13 +200,16 @@ class ExchangeTest {
 
     @Test
     void aShortBodyIsAwaitedBeforeTheGateIsAskedAndNamesItsOperation() throws IOException {
-        Socket client = client("POST /graphql HTTP/1.1|Host: a|Content-Type: application/json|Content-Length: 26||{\"operationName\":");
+        Socket client = client(
+                "POST /graphql HTTP/1.1|Host: a|Content-Type: application/json|Content-Length: 26||{\"operationName\":");
         write(client, "\"Search\"}");
         Socket upstream = upstream("POST /graphql");
         assertThat(read(upstream, "}")).isEqualTo("{\"operationName\":\"Search\"}");
         write(upstream, OK);
 
-        assertThat(rig.control.agent.requests(1)).extracting(RequestEvent::route).containsExactly("POST /graphql Search");
+        assertThat(rig.control.agent.requests(1))
+                .extracting(RequestEvent::route)
+                .containsExactly("POST /graphql Search");
     }
 
     @Test
@@ -234,7 +239,8 @@ class ExchangeTest {
         listener.close();
         assertThat(rig.get("/page")).startsWith("HTTP/1.1 502");
         assertThat(rig.get("/page")).startsWith("HTTP/1.1 502");
-        assertThat(List.of((long) gate().running(), rig.control.figure("workers", "inUse"))).containsOnly(0L);
+        assertThat(List.of((long) gate().running(), rig.control.figure("workers", "inUse")))
+                .containsOnly(0L);
     }
 
     @Test
@@ -291,7 +297,8 @@ class ExchangeTest {
         read(upstream, "||");
         write(upstream, OK);
 
-        assertThat(List.of(read(running, ""), read(waiting, ""))).allMatch(text -> text.endsWith("Connection: close||ok"));
+        assertThat(List.of(read(running, ""), read(waiting, "")))
+                .allMatch(text -> text.endsWith("Connection: close||ok"));
         closed.join();
     }
 }

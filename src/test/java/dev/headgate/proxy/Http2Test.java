@@ -43,7 +43,8 @@ import org.junit.jupiter.api.Timeout;
 class Http2Test {
     private static final Metadata.Key<String> WHY = Metadata.Key.of("why", Metadata.ASCII_STRING_MARSHALLER);
     private static final MethodDescriptor<String, String> ECHO = method("Echo", MethodDescriptor.MethodType.UNARY);
-    private static final MethodDescriptor<String, String> CHAT = method("Chat", MethodDescriptor.MethodType.BIDI_STREAMING);
+    private static final MethodDescriptor<String, String> CHAT =
+            method("Chat", MethodDescriptor.MethodType.BIDI_STREAMING);
 
     private final BlockingQueue<String> atServer = new LinkedBlockingQueue<>();
     private Server server = serve(0);
@@ -77,7 +78,10 @@ class Http2Test {
                 }
             }
         };
-        return MethodDescriptor.newBuilder(text, text).setType(type).setFullMethodName("shop.Shop/" + name).build();
+        return MethodDescriptor.newBuilder(text, text)
+                .setType(type)
+                .setFullMethodName("shop.Shop/" + name)
+                .build();
     }
 
     private static StreamObserver<String> noting(BlockingQueue<String> heard, StreamObserver<String> echo) {
@@ -145,7 +149,8 @@ class Http2Test {
                 .mapToObj(i -> ClientCalls.futureUnaryCall(channel.newCall(ECHO, CallOptions.DEFAULT), "m"))
                 .toList();
         assertThat(calls).allSatisfy(call -> assertThat(call.get()).isEqualTo("m"));
-        assertThat(rig.control.agent.requests(202)).allMatch(event -> event.route().equals("POST /shop.Shop/Echo"));
+        assertThat(rig.control.agent.requests(202))
+                .allMatch(event -> event.route().equals("POST /shop.Shop/Echo"));
     }
 
     @Test
@@ -183,7 +188,8 @@ class Http2Test {
     void aClientOfHttp2ReachesAnUpstreamThatHasOnlyHttp1() throws Exception {
         try (ServerSocket listener = new ServerSocket(0, 5, InetAddress.getLoopbackAddress());
                 Rig old = new Rig(listener.getLocalPort());
-                Child node = Child.start(Map.of(), List.of(Outside.program("node"), "-e", """
+                Child node = Child.start(
+                        Map.of(), List.of(Outside.program("node"), "-e", """
                         const session = require('http2').connect('http://127.0.0.1:%d');
                         const request = session.request({':method': 'POST', ':path': '/a%%2Fb?c', cookie: ['a=1', 'b=2']});
                         request.on('response', head => console.log(head[':status'], head['x-a']));
@@ -195,8 +201,11 @@ class Http2Test {
                 Rig.write(probe, "HTTP/1.1 400 Bad Request||");
             }
             try (Socket upstream = listener.accept()) {
-                assertThat(Rig.read(upstream, "0||")).contains("POST /a%2Fb?c HTTP/1.1|", "cookie: a=1; b=2|", "Via: 2 headgate", "|2|hi|");
-                Rig.write(upstream, "HTTP/1.1 201 Created|X-A: b|Connection: keep-alive|Transfer-Encoding: chunked||4|body|0|X-Sum: 77||");
+                assertThat(Rig.read(upstream, "0||"))
+                        .contains("POST /a%2Fb?c HTTP/1.1|", "cookie: a=1; b=2|", "Via: 2 headgate", "|2|hi|");
+                Rig.write(
+                        upstream,
+                        "HTTP/1.1 201 Created|X-A: b|Connection: keep-alive|Transfer-Encoding: chunked||4|body|0|X-Sum: 77||");
                 assertThat(node.exitStatus()).as(node.output()).isZero();
             }
             assertThat(node.output()).contains("201 b", "body", "77");

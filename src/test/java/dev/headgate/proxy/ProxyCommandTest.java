@@ -38,7 +38,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ProxyCommandTest {
     private final Semaphore slowBegun = new Semaphore(0);
     private final Semaphore slowMayEnd = new Semaphore(0);
-    private final HttpServer upstream = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    private final HttpServer upstream =
+            HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
 
     ProxyCommandTest() throws IOException {
         upstream.createContext("/", exchange -> {
@@ -46,7 +47,8 @@ class ProxyCommandTest {
                 slowBegun.release();
                 slowMayEnd.acquireUninterruptibly();
             }
-            exchange.getResponseHeaders().set("X-For", exchange.getRequestHeaders().getFirst("X-Forwarded-For"));
+            exchange.getResponseHeaders()
+                    .set("X-For", exchange.getRequestHeaders().getFirst("X-Forwarded-For"));
             exchange.sendResponseHeaders(204, -1);
             exchange.close();
         });
@@ -64,11 +66,15 @@ class ProxyCommandTest {
     }
 
     private Child start(String... flags) throws IOException {
-        List<String> arguments = new ArrayList<>(
-                List.of("proxy", "--listen=0", "--port=0", "--upstream=http://127.0.0.1:" + upstream.getAddress().getPort()));
+        List<String> arguments = new ArrayList<>(List.of(
+                "proxy",
+                "--listen=0",
+                "--port=0",
+                "--upstream=http://127.0.0.1:" + upstream.getAddress().getPort()));
         arguments.addAll(List.of(flags));
         Child proxy = Child.headgate("96m", Map.of(), arguments.toArray(String[]::new));
-        soon().until(() -> proxy.output().contains(" to 127") || !proxy.process().isAlive());
+        soon().until(() ->
+                proxy.output().contains(" to 127") || !proxy.process().isAlive());
         return proxy;
     }
 
@@ -93,7 +99,9 @@ class ProxyCommandTest {
             assertThat(admin.get("/").body()).contains("<h1>Headgate</h1>");
             soon().until(() -> admin.metric("headgate_gate_resource_wait_seconds_count{resource=\"workers\"}") == 1);
             assertThat(admin.metric("headgate_proxy_faults_total")).isZero();
-            assertThat(admin.post("/gate", "{\"enforce\":false}", "Origin", "http://a.invalid").statusCode()).isEqualTo(403);
+            assertThat(admin.post("/gate", "{\"enforce\":false}", "Origin", "http://a.invalid")
+                            .statusCode())
+                    .isEqualTo(403);
             assertThat(admin.post("/gate", "{\"enforce\":false}").body()).contains("\"switchedOff\":true");
             assertBehindNginx(front.port(), folder);
 
@@ -114,8 +122,10 @@ class ProxyCommandTest {
                 .replace(":8000;", ":" + edge.port() + ";");
         Path config = Files.writeString(
                 folder.resolve("nginx.conf"),
-                "daemon off; master_process off; pid pid; error_log stderr; events {} http { access_log off;\n" + recipe + "}");
-        try (Child nginx = Child.start(Map.of(), List.of(Outside.program("nginx"), "-p", folder.toString(), "-c", config.toString()))) {
+                "daemon off; master_process off; pid pid; error_log stderr; events {} http { access_log off;\n" + recipe
+                        + "}");
+        try (Child nginx = Child.start(
+                Map.of(), List.of(Outside.program("nginx"), "-p", folder.toString(), "-c", config.toString()))) {
             soon().until(() -> edge.status("/page") == 204);
             assertThat(edge.get("/page").headers().firstValue("X-For")).hasValue("127.0.0.1, 127.0.0.1");
         }

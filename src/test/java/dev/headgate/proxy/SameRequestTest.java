@@ -34,7 +34,8 @@ class SameRequestTest {
     @BeforeAll
     static void start() throws IOException {
         node = Child.start(Map.of(), List.of(Outside.program("node"), "src/test/upstreams/mirror.js"));
-        port = Integer.parseInt(eventually().until(node::output, text -> text.contains(".")).replaceAll("\\D", ""));
+        port = Integer.parseInt(
+                eventually().until(node::output, text -> text.contains(".")).replaceAll("\\D", ""));
         rig = new Rig(port);
     }
 
@@ -50,7 +51,8 @@ class SameRequestTest {
         try (Socket socket = Rig.send(at, request)) {
             assertThat(Rig.read(socket, "X-Seen: ")).contains(" 200 ");
             String encoded = Rig.read(socket, "|").replace("|", "");
-            ObjectNode seen = (ObjectNode) new ObjectMapper().readTree(Base64.getDecoder().decode(encoded));
+            ObjectNode seen =
+                    (ObjectNode) new ObjectMapper().readTree(Base64.getDecoder().decode(encoded));
             List<String> headers = new ArrayList<>();
             for (var raw = seen.remove("rawHeaders").elements(); raw.hasNext(); ) {
                 headers.add(raw.next().asText() + ": " + raw.next().asText());
@@ -89,7 +91,9 @@ class SameRequestTest {
         Seen proxied = seen(rig.proxy.port(), request);
 
         assertThat(proxied.rest()).isEqualTo(direct.rest());
-        assertThat(proxied.headers()).filteredOn(header -> !header.matches(OF_THE_HOP)).isEqualTo(direct.headers());
+        assertThat(proxied.headers())
+                .filteredOn(header -> !header.matches(OF_THE_HOP))
+                .isEqualTo(direct.headers());
     }
 
     @Test
@@ -117,7 +121,10 @@ class SameRequestTest {
 
         assertThat(seen(rig.proxy.port(), request).headers())
                 .containsExactlyInAnyOrder(
-                        "Host: a", "Via: 1.1 edge, 1.1 headgate", "X-Forwarded-For: 192.0.2.1, 127.0.0.1", "X-Forwarded-Proto: https");
+                        "Host: a",
+                        "Via: 1.1 edge, 1.1 headgate",
+                        "X-Forwarded-For: 192.0.2.1, 127.0.0.1",
+                        "X-Forwarded-Proto: https");
     }
 
     @ParameterizedTest
@@ -141,8 +148,12 @@ class SameRequestTest {
             })
     void whatCouldBeReadInTwoWaysIsRefusedAndNothingBehindItIsRead(String request, int status) throws IOException {
         long before = rig.proxy.faults().of(Faults.Kind.BAD_REQUEST);
-        try (Socket socket = rig.send(request.replace("LONG", "x".repeat(70_000)) + "GET /smuggled HTTP/1.1|Host: a||")) {
-            assertThat(Rig.read(socket, "")).startsWith("HTTP/1.1 " + status).containsOnlyOnce("HTTP/1.1 ").doesNotContain("X-Seen");
+        try (Socket socket =
+                rig.send(request.replace("LONG", "x".repeat(70_000)) + "GET /smuggled HTTP/1.1|Host: a||")) {
+            assertThat(Rig.read(socket, ""))
+                    .startsWith("HTTP/1.1 " + status)
+                    .containsOnlyOnce("HTTP/1.1 ")
+                    .doesNotContain("X-Seen");
         }
         assertThat(rig.proxy.faults().of(Faults.Kind.BAD_REQUEST)).isEqualTo(before + 1);
     }

@@ -1,7 +1,5 @@
 package dev.headgate.agent.fleet;
 
-import dev.headgate.wire.decision.InForce;
-
 import dev.headgate.agent.service.Services;
 import dev.headgate.control.NodeController;
 import dev.headgate.control.Snapshot;
@@ -12,6 +10,7 @@ import dev.headgate.estimate.NodeEstimator;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.decision.Decision;
+import dev.headgate.wire.decision.InForce;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;

@@ -1,7 +1,5 @@
 package dev.headgate.agent.http;
 
-import java.security.MessageDigest;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.agent.Agent;
@@ -15,6 +13,7 @@ import dev.headgate.wire.decision.DecisionWriter;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.nio.ByteBuffer;
+import java.security.MessageDigest;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -109,7 +108,9 @@ public final class Endpoints extends Handler.Abstract {
                         Assets.charts()
                                 + Assets.read("/dev/headgate/services.js")
                                 + Assets.read("/dev/headgate/status.js"));
-            case "/status.json" -> Reply.json(Status.of(agent.fleet(), agent.problem(), node, agent.gatePages().isPresent()));
+            case "/status.json" ->
+                Reply.json(Status.of(
+                        agent.fleet(), agent.problem(), node, agent.gatePages().isPresent()));
             case "/decisions" -> node.isEmpty() ? Reply.json(decisions()) : decision(node);
             default ->
                 path.startsWith("/decisions/")
@@ -127,7 +128,8 @@ public final class Endpoints extends Handler.Abstract {
         if (settings.token().isEmpty()) {
             return settings.loopback()
                     ? null
-                    : Reply.text(403, "to " + deed + " beyond loopback, the agent needs HEADGATE_TOKEN or --token-file");
+                    : Reply.text(
+                            403, "to " + deed + " beyond loopback, the agent needs HEADGATE_TOKEN or --token-file");
         }
         byte[] offered = Objects.requireNonNullElse(request.getHeaders().get("Authorization"), "")
                 .getBytes(UTF_8);

@@ -1,17 +1,12 @@
 package dev.headgate.agent.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.headgate.agent.HttpSettings;
 import dev.headgate.agent.fleet.WallClock;
 import dev.headgate.ingest.format.Decoder;
 import dev.headgate.wire.decision.DecisionWriter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.security.MessageDigest;
 import java.util.Arrays;
-import java.util.Objects;
 import org.eclipse.jetty.server.Request;
 
 /** {@code POST /events}: takes events, one a line, and answers with the decision of the node that the query names. */

@@ -24,12 +24,16 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "proxy",
-        description = "Protect a server in any language: a reverse proxy with the gate in its path. With --bootstrap-servers, a fleet decides for it.")
+        description =
+                "Protect a server in any language: a reverse proxy with the gate in its path. With --bootstrap-servers, a fleet decides for it.")
 public final class ProxyCommand extends AgentCommand {
     @Mixin
     ProxyOptions proxy = new ProxyOptions();
 
-    @Option(names = "--node", paramLabel = "NAME", description = "This server's name (default: default; in a fleet, the host's).")
+    @Option(
+            names = "--node",
+            paramLabel = "NAME",
+            description = "This server's name (default: default; in a fleet, the host's).")
     String node = "";
 
     @Option(names = "--service", paramLabel = "NAME", description = "The group of replicas that it belongs to.")
@@ -45,7 +49,8 @@ public final class ProxyCommand extends AgentCommand {
                 ConfigWatch watch = source == null ? null : new ConfigWatch(source, this, Set.of(), agent.fleet())) {
             say("Status and metrics at http://" + http.host + ":" + sidecar.serve(http.settings(environment)) + "/");
             say("Passing " + settings.listen().getHostString() + ":" + sidecar.port() + " to "
-                    + settings.upstream().getHostString() + ":" + settings.upstream().getPort());
+                    + settings.upstream().getHostString() + ":"
+                    + settings.upstream().getPort());
             if (inFleet) {
                 say("The fleet's agents decide, so the objective, the pins and --enforce are theirs to set");
             } else {
@@ -62,7 +67,12 @@ public final class ProxyCommand extends AgentCommand {
         try {
             GateBuilder builder = Gate.builder(name)
                     .worksElsewhere()
-                    .probes(agent.fleet().settings().forService(serviceName).control().pins().probes());
+                    .probes(agent.fleet()
+                            .settings()
+                            .forService(serviceName)
+                            .control()
+                            .pins()
+                            .probes());
             if (!serviceName.isEmpty()) {
                 builder.service(serviceName);
             }
@@ -81,12 +91,18 @@ public final class ProxyCommand extends AgentCommand {
     /** Distinct within a fleet, even where several services share a host. */
     private String hostName() throws IOException {
         String host = environment.getOrDefault("HOSTNAME", "");
-        return (serviceName.isEmpty() ? "" : serviceName + "@") + (host.isBlank() ? InetAddress.getLocalHost().getHostName() : host);
+        return (serviceName.isEmpty() ? "" : serviceName + "@")
+                + (host.isBlank() ? InetAddress.getLocalHost().getHostName() : host);
     }
 
     @Override
     AgentSettings settings(Set<Lever> lacking) {
         return new AgentSettings(
-                service.settings(lacking), ownSettings(lacking), Hints.NONE, Optional.empty(), "", NodeEstimator.WINDOW_SECONDS);
+                service.settings(lacking),
+                ownSettings(lacking),
+                Hints.NONE,
+                Optional.empty(),
+                "",
+                NodeEstimator.WINDOW_SECONDS);
     }
 }

@@ -19,7 +19,10 @@ final class ProxyOptions {
     private static final int HTTP_PORT = 80;
     private static final int LAST_PORT = 65_535;
 
-    @Option(names = "--listen", paramLabel = "HOST:PORT", description = "Where requests come (default: 127.0.0.1:8080).")
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "Where requests come (default: 127.0.0.1:8080).")
     String listen = "127.0.0.1:8080";
 
     @Option(names = "--upstream", paramLabel = "URL", description = "The server, such as http://127.0.0.1:3000.")
@@ -32,13 +35,22 @@ final class ProxyOptions {
             description = "Requests that the server can work on at once, such as gunicorn's workers times its threads.")
     int workers;
 
-    @Option(names = "--route-pattern", paramLabel = "PATH", description = "A template for paths, such as /users/{name}. Repeatable.")
+    @Option(
+            names = "--route-pattern",
+            paramLabel = "PATH",
+            description = "A template for paths, such as /users/{name}. Repeatable.")
     List<String> routePatterns = new ArrayList<>();
 
-    @Option(names = "--graphql", paramLabel = "PATH", description = "An endpoint whose operations are routes. Repeatable.")
+    @Option(
+            names = "--graphql",
+            paramLabel = "PATH",
+            description = "An endpoint whose operations are routes. Repeatable.")
     List<String> graphQlPaths = new ArrayList<>();
 
-    @Option(names = "--criticality-header", paramLabel = "NAME", description = "Trust it to say critical, normal or sheddable.")
+    @Option(
+            names = "--criticality-header",
+            paramLabel = "NAME",
+            description = "Trust it to say critical, normal or sheddable.")
     @Nullable
     String criticalityHeader;
 
@@ -46,7 +58,10 @@ final class ProxyOptions {
     @Nullable
     String tenantHeader;
 
-    @Option(names = "--deadline-header", paramLabel = "NAME", description = "Trust it to give the milliseconds that the caller waits.")
+    @Option(
+            names = "--deadline-header",
+            paramLabel = "NAME",
+            description = "Trust it to give the milliseconds that the caller waits.")
     @Nullable
     String deadlineHeader;
 
@@ -57,7 +72,10 @@ final class ProxyOptions {
     @Option(names = "--refusal-status", paramLabel = "503|429", description = "Default: 503.")
     int refusalStatus = 503;
 
-    @Option(names = "--timeout", paramLabel = "DURATION", description = "End a request through which nothing passes for this long (default: 5m).")
+    @Option(
+            names = "--timeout",
+            paramLabel = "DURATION",
+            description = "End a request through which nothing passes for this long (default: 5m).")
     Duration timeout = Duration.ofMinutes(5);
 
     ProxySettings settings() {
@@ -69,7 +87,8 @@ final class ProxyOptions {
         }
         for (String path : graphQlPaths) {
             if (!path.startsWith("/")) {
-                throw new BadInputException("--graphql is " + BadInputException.quote(path) + ", not a path such as /graphql");
+                throw new BadInputException(
+                        "--graphql is " + BadInputException.quote(path) + ", not a path such as /graphql");
             }
         }
         InetSocketAddress here = listen();
@@ -77,7 +96,9 @@ final class ProxyOptions {
         InetSocketAddress resolved = new InetSocketAddress(there.getHostString(), there.getPort());
         if (!resolved.isUnresolved()
                 && resolved.getPort() == here.getPort()
-                && (resolved.equals(here) || (here.getAddress().isAnyLocalAddress() && resolved.getAddress().isLoopbackAddress()))) {
+                && (resolved.equals(here)
+                        || (here.getAddress().isAnyLocalAddress()
+                                && resolved.getAddress().isLoopbackAddress()))) {
             throw new BadInputException("--upstream is the proxy's own address; move the server to another port");
         }
         return new ProxySettings(
@@ -88,7 +109,8 @@ final class ProxyOptions {
         String text = listen.matches(":?\\d+") ? "127.0.0.1:" + listen.replace(":", "") : listen;
         URI address = parse("http://" + text);
         if (address == null || address.getPort() < 0 || !address.getRawPath().isEmpty()) {
-            throw new BadInputException("--listen is " + BadInputException.quote(listen) + ", not HOST:PORT such as 0.0.0.0:8080");
+            throw new BadInputException(
+                    "--listen is " + BadInputException.quote(listen) + ", not HOST:PORT such as 0.0.0.0:8080");
         }
         InetSocketAddress resolved = new InetSocketAddress(address.getHost(), address.getPort());
         if (resolved.isUnresolved()) {
@@ -109,7 +131,8 @@ final class ProxyOptions {
                 || !url.getRawPath().matches("/?")) {
             throw new BadInputException("--upstream must be like http://127.0.0.1:3000, with no TLS, user or path");
         }
-        String host = text.substring("http://".length(), "http://".length() + url.getHost().length());
+        String host = text.substring(
+                "http://".length(), "http://".length() + url.getHost().length());
         return InetSocketAddress.createUnresolved(host, url.getPort() < 0 ? HTTP_PORT : url.getPort());
     }
 
@@ -130,7 +153,8 @@ final class ProxyOptions {
         return with(headers, "attempt", attemptHeader, headers::attempt);
     }
 
-    private static CallHeaders with(CallHeaders before, String flag, @Nullable String name, Function<String, CallHeaders> add) {
+    private static CallHeaders with(
+            CallHeaders before, String flag, @Nullable String name, Function<String, CallHeaders> add) {
         try {
             return name == null ? before : add.apply(name);
         } catch (IllegalArgumentException e) {

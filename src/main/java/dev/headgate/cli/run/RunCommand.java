@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.agent.Agent;
 import dev.headgate.agent.AgentSettings;
-import dev.headgate.agent.ServiceSettings;
 import dev.headgate.agent.fleet.InputClock;
 import dev.headgate.cli.Converters;
 import dev.headgate.cli.InputOptions;
@@ -24,18 +23,13 @@ import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 @Command(name = "run", description = "Run the agent: events in, decisions out. It uses Kafka unless told otherwise.")
 public final class RunCommand extends AgentCommand {

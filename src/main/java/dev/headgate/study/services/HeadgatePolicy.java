@@ -166,7 +166,9 @@ public final class HeadgatePolicy implements Policy {
                 return;
             }
             // A pool of this name stands for the server behind a proxy.
-            Bulkhead bulkhead = resources.computeIfAbsent(resource, name -> name.equals("workers") ? Bulkhead.ofWorkers(name, size) : new Bulkhead(name, size));
+            Bulkhead bulkhead = resources.computeIfAbsent(
+                    resource,
+                    name -> name.equals("workers") ? Bulkhead.ofWorkers(name, size) : new Bulkhead(name, size));
             Turn turn = new Turn(bulkhead, granted, refused);
             turns.add(turn);
             if (rules.acquire(turn)) {

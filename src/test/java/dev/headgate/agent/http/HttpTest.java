@@ -92,7 +92,7 @@ class HttpTest {
         try (WallClock clock = new WallClock(agent.fleet());
                 HttpServer server = new HttpServer(
                         HttpSettings.loopback(0),
-                        new Endpoints(everywhere, agent, Optional.of(new EventPosts(everywhere, clock))))) {
+                        new Endpoints(everywhere, agent, Optional.of(new EventPosts(clock))))) {
             assertThat(new Http(server.port()).post("/events", EVENT).body()).contains("HEADGATE_TOKEN");
             assertThat(agent.fleet().events()).isZero();
         }

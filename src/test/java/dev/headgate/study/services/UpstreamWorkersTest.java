@@ -17,7 +17,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class UpstreamWorkersTest {
     @ParameterizedTest
     @ValueSource(ints = {8, 16, 200})
-    void thePoolStaysBusyAndTheOtherRouteInTimeHoweverManyWorkersThereAre(int workers, @TempDir Path folder) throws IOException {
+    void thePoolStaysBusyAndTheOtherRouteInTimeHoweverManyWorkersThereAre(int workers, @TempDir Path folder)
+            throws IOException {
         String line = """
                 {'name':'upstream','slo':0.5,'seconds':50,'scoredFrom':20,'workers':100000,'spread':0.2,'pools':{'workers':%d},
                 'backends':{'db':{'cores':4,'thrash':0}},
@@ -25,7 +26,8 @@ class UpstreamWorkersTest {
                 {'route':'GET /orders','rate':32,'steps':[{'hold':'workers','steps':[{'work':'db','mean':0.05}]}]}],
                 'incidents':[{'from':20,'to':50,'flows':'GET /orders','rate':5}]}
                 """.formatted(workers);
-        Path file = Files.writeString(folder.resolve("upstream.jsonl"), line.replace("\n", "").replace('\'', '"'));
+        Path file = Files.writeString(
+                folder.resolve("upstream.jsonl"), line.replace("\n", "").replace('\'', '"'));
         ServiceSpec spec = ServiceFile.read(file.toString()).get(0);
 
         List<Tally> tallies = BlockingService.play(spec, 1, agenda -> new HeadgatePolicy(spec, agenda));
