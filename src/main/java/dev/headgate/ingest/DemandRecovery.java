@@ -50,7 +50,7 @@ final class DemandRecovery {
                 : measured >= recovered ? NodeLog.Demands.MEASURED : NodeLog.Demands.RECOVERED;
     }
 
-    /** The integral of min(1, slots / n) over each run, in one sweep. An error may have failed at once, so gets none. */
+    /** The integral of min(1, slots / n) over each run, in one sweep. */
     private void fromRuns(double slots) {
         for (int i = 0; i < log.size(); i++) {
             if (!Double.isNaN(log.run(i))) {
@@ -71,7 +71,7 @@ final class DemandRecovery {
                 moments.add(new Moment(now + log.run(moment.index()), moment.index(), served));
             } else {
                 running--;
-                if (Double.isNaN(log.demand(moment.index())) && log.outcome(moment.index()) == Outcome.OK) {
+                if (Double.isNaN(log.demand(moment.index()))) {
                     log.setDemand(moment.index(), served - moment.servedAtStart());
                 }
             }
@@ -81,7 +81,8 @@ final class DemandRecovery {
     private Optional<ByteCost> fitByteCost() {
         SimpleRegression line = new SimpleRegression();
         DoubleSummaryStatistics demands = new DoubleSummaryStatistics();
-        indices().filter(i -> !Double.isNaN(log.demand(i) + log.bytes(i))).forEach(i -> {
+        // The size of an error says nothing of the work behind it.
+        indices().filter(i -> log.outcome(i) == Outcome.OK && !Double.isNaN(log.demand(i) + log.bytes(i))).forEach(i -> {
             line.addData(log.bytes(i), log.demand(i));
             demands.accept(log.demand(i));
         });

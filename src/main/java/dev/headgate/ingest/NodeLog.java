@@ -1,5 +1,13 @@
 package dev.headgate.ingest;
 
+import dev.headgate.wire.Failure;
+
+import java.util.TreeMap;
+
+import java.util.NavigableMap;
+
+import java.util.Map;
+
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.Worth;
@@ -15,6 +23,7 @@ import java.util.stream.Stream;
 public final class NodeLog {
     private static final Outcome[] OUTCOMES = Outcome.values();
     private static final List<Worth> WORTHS = List.of(Worth.values());
+    private static final List<Failure> FAILURES = List.of(Failure.values());
     private static final double LONE = 3600;
 
     /** Where the demands came from. */
@@ -27,6 +36,9 @@ public final class NodeLog {
         RELATIVE,
         UNKNOWN
     }
+
+    /** So many requests from this index on; with none, the silence before it. */
+    public record Cut(int first, int requests) {}
 
     private final String node;
     private final Names routeNames;
@@ -41,6 +53,7 @@ public final class NodeLog {
     private final Column runs = new Column();
     private final Column demands = new Column();
     private final Column bytes = new Column();
+    private final Column failures = new Column();
     private final Column worths = new Column();
     private final Column tenants = new Column();
     private final UseColumns uses = new UseColumns();
@@ -49,7 +62,10 @@ public final class NodeLog {
     private String service = "";
     private double origin;
     private int size;
-    private int refused;
+    private final Endings endings = new Endings();
+
+    /** From each index on, the seconds that were cut out before it. */
+    private final NavigableMap<Integer, Double> shifts = new TreeMap<>();
 
     NodeLog(String node, Names routeNames, Names tenantNames) {
         this.node = node;
@@ -73,6 +89,7 @@ public final class NodeLog {
         runs.set(size, event.outcome().refused() ? Double.NaN : event.run());
         demands.set(size, event.outcome().refused() && event.demand() == 0 ? Double.NaN : event.demand());
         bytes.set(size, event.bytes() < 0 || event.outcome().refused() ? Double.NaN : (double) event.bytes());
+        failures.set(size, event.failure() == Failure.UNSAID ? Double.NaN : FAILURES.indexOf(event.failure()));
         worths.set(size, event.worth() == Worth.NORMAL ? Double.NaN : WORTHS.indexOf(event.worth()));
         tenants.set(size, event.tenant().isEmpty() ? Double.NaN : tenantNames.number(event.tenant()));
         service = event.service().isEmpty() ? service : event.service();
@@ -118,7 +135,7 @@ public final class NodeLog {
         order = dropped.isEmpty() ? order : Arrays.copyOfRange(order, from, to);
         size = order.length;
         for (int i = 0; i < size; i++) {
-            refused += outcome(i).refused() ? 1 : 0;
+            endings.add(outcome(i), failure(i));
             if (!Double.isNaN(run(i))) {
                 runStatistics.accept(run(i));
             }
@@ -157,8 +174,30 @@ public final class NodeLog {
         return size;
     }
 
-    public int refused() {
-        return refused;
+    /** Of all that were read, whatever has been left out since. */
+    public Endings endings() {
+        return endings;
+    }
+
+    /** Drops these, which are in order, and closes the holes in time. Once only. */
+    public void leaveOut(List<Cut> cuts) {
+        double[] holes = cuts.stream()
+                .mapToDouble(cut -> cut.requests() == 0
+                        ? arrival(cut.first()) - arrival(cut.first() - 1)
+                        : arrival(Math.min(size - 1, cut.first() + cut.requests())) - arrival(cut.first()))
+                .toArray();
+        int dropped = 0;
+        double shift = 0;
+        for (int k = 0; k < cuts.size(); k++) {
+            Cut cut = cuts.get(k);
+            int end = cut.first() + cut.requests();
+            int next = k + 1 < cuts.size() ? cuts.get(k + 1).first() : size;
+            dropped += cut.requests();
+            shift += holes[k];
+            System.arraycopy(order, end, order, end - dropped, next - end);
+            shifts.put(end - dropped, shift);
+        }
+        size -= dropped;
     }
 
     /** NaN if no request has a run. */
@@ -167,7 +206,18 @@ public final class NodeLog {
     }
 
     public double arrival(int index) {
+        Map.Entry<Integer, Double> shift = shifts.isEmpty() ? null : shifts.floorEntry(index);
+        return recordedArrival(index) - (shift == null ? 0 : shift.getValue());
+    }
+
+    /** As the log has it, whatever has been left out before it. */
+    public double recordedArrival(int index) {
         return stamp(order[index]);
+    }
+
+    public Failure failure(int index) {
+        float failure = failures.get(order[index]);
+        return Float.isNaN(failure) ? Failure.UNSAID : FAILURES.get((int) failure);
     }
 
     public String route(int index) {

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 public record AnalysisReport(Recording recording, List<Analysis> nodes, List<String> arguments) {
 
     long events() {
-        return nodes.stream().mapToLong(node -> node.subject.log().size()).sum();
+        return nodes.stream().mapToLong(node -> node.subject.log().endings().requests()).sum();
     }
 
     String headline() {
@@ -73,8 +73,10 @@ public record AnalysisReport(Recording recording, List<Analysis> nodes, List<Str
         NodeLog log = node.subject.log();
         out.writeStartObject();
         out.writeStringField("node", log.node());
-        out.writeNumberField("events", log.size());
-        out.writeNumberField("refused", log.refused());
+        out.writeNumberField("events", log.endings().requests());
+        log.endings().write(out);
+        EpisodeReport.write(out, node.subject.timeline());
+        out.writeBooleanField("capacityKnown", node.subject.capacityKnown());
         Json.figure(out, "meanRun", log.meanRun());
         out.writeStringField("demands", Labels.of(node.subject.demands()));
         out.writeFieldName("estimates");

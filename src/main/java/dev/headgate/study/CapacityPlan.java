@@ -1,5 +1,7 @@
 package dev.headgate.study;
 
+import dev.headgate.ingest.Endings;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.headgate.control.settings.Objective;
 import dev.headgate.simulate.FcfsStage;
@@ -18,7 +20,7 @@ import java.util.stream.Stream;
 
 /**
  * What one node's traffic needs to meet an objective with nothing refused, by FCFS replay. What no amount of
- * capacity can give is NaN.
+ * capacity can give is NaN, and so is what depends on a capacity that is unknown.
  *
  * @param achieved the objective's figure on the cores that there are
  * @param replicas of that many cores each, dealt requests in turn
@@ -28,6 +30,8 @@ import java.util.stream.Stream;
 public record CapacityPlan(
         String node,
         int cores,
+        boolean capacityKnown,
+        Endings endings,
         double load,
         double idle,
         double achieved,
@@ -42,30 +46,38 @@ public record CapacityPlan(
     private static final double THREAD_HEADROOM = 1.25;
 
     public static CapacityPlan of(Subject subject, ResourceStudy resources, Objective objective) {
-        Trace trace = subject.timedTrace(REPLAYED);
+        Trace trace = subject.busiestTrace(REPLAYED);
         int cores = subject.cores();
         double idle = objective.of(trace.demands());
         double achieved = response(trace, cores, 1, objective);
         int threads = (int) Math.ceil(THREAD_HEADROOM * subject.slots());
         List<String> notes = new ArrayList<>(subject.notes());
-        if (idle > objective.seconds()) {
+        if (subject.log().endings().failed() > 0) {
+            notes.add("In the log: " + subject.log().endings() + ". A request that failed counts for as long as it ran.");
+        }
+        boolean reachable = idle <= objective.seconds();
+        if (!reachable) {
             notes.add("The objective of " + objective + " cannot be met even when idle (" + Durations.format(idle)
                     + "): requests must get faster.");
-            return new CapacityPlan(
-                    subject.log().node(),
-                    cores,
-                    trace.load(cores),
-                    idle,
-                    achieved,
-                    Double.NaN,
-                    Double.NaN,
-                    threads,
-                    Double.NaN,
-                    resources,
-                    notes);
         }
-        double needed = fewest(count -> meets(trace, count, 1, objective));
-        double replicas = fewest(count -> meets(trace, cores, count, objective));
+        boolean known = subject.capacityKnown();
+        return new CapacityPlan(
+                subject.log().node(),
+                cores,
+                known,
+                subject.log().endings(),
+                known ? trace.load(cores) : Double.NaN,
+                idle,
+                achieved,
+                reachable ? fewest(count -> meets(trace, count, 1, objective)) : Double.NaN,
+                reachable && known ? fewest(count -> meets(trace, cores, count, objective)) : Double.NaN,
+                threads,
+                reachable && known ? growth(trace, cores, objective) : Double.NaN,
+                resources,
+                notes);
+    }
+
+    private static double growth(Trace trace, int cores, Objective objective) {
         double low = 0;
         double high = 1 / trace.load(cores);
         for (int step = 0; step < 14; step++) {
@@ -74,18 +86,7 @@ public record CapacityPlan(
             low = holds ? middle : low;
             high = holds ? high : middle;
         }
-        return new CapacityPlan(
-                subject.log().node(),
-                cores,
-                trace.load(cores),
-                idle,
-                achieved,
-                needed,
-                replicas,
-                threads,
-                low,
-                resources,
-                notes);
+        return low;
     }
 
     /** A short trace can pass at a load that could not last, so that is ruled out first. */
@@ -124,7 +125,7 @@ public record CapacityPlan(
     }
 
     public String text(Objective objective) {
-        TextTable table = new TextTable("on " + cores + (cores == 1 ? " core" : " cores"), "");
+        TextTable table = new TextTable(capacityKnown ? "on " + cores + (cores == 1 ? " core" : " cores") : "capacity unknown", "");
         table.add("load", TextTable.number(load));
         table.add("response now", Durations.format(achieved));
         table.add("response when idle", Durations.format(idle));
@@ -132,7 +133,7 @@ public record CapacityPlan(
         table.add("or replicas of this size", TextTable.number(replicas));
         table.add("threads for each replica", Integer.toString(threads));
         table.add(
-                "growth left", Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
+                "growth left", !capacityKnown ? "unknown" : Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
         return "Node " + BadInputException.quote(node) + ", for " + objective + " with nothing refused\n" + table
                 + Stream.concat(resources.advice().stream(), notes.stream())
                         .map(note -> "  " + note + "\n")
@@ -143,6 +144,8 @@ public record CapacityPlan(
         out.writeStartObject();
         out.writeStringField("node", node);
         out.writeNumberField("cores", cores);
+        out.writeBooleanField("capacityKnown", capacityKnown);
+        endings.write(out);
         Json.figure(out, "load", load);
         Json.figure(out, "response", achieved);
         Json.figure(out, "idleResponse", idle);

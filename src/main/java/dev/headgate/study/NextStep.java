@@ -1,5 +1,7 @@
 package dev.headgate.study;
 
+import dev.headgate.ingest.Endings;
+
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.simulate.Scheduler;
 import dev.headgate.simulate.Trace;
@@ -12,7 +14,7 @@ import org.apache.commons.math3.stat.StatUtils;
 /**
  * An objective that this traffic could meet, and the command that tries it under more load.
  *
- * @param objective seconds, or NaN if no request has a duration
+ * @param objective seconds, or NaN if no request has a duration or too many failed
  */
 record NextStep(double objective, String why, String command) {
     static final double PERCENTILE = 99;
@@ -22,11 +24,26 @@ record NextStep(double objective, String why, String command) {
     /** Beyond this load a backlog sets the response, and not the requests. */
     private static final double HEALTHY_LOAD = 0.7;
 
+    /** How long these would have taken is not known, so with more of them the percentile is only some time limit. */
+    private static final double MOST_UNANSWERED = 0.05;
+
+    private static final double MOST_FAILED = 0.5;
+
     private static final double[] ROUND = {1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10};
 
     /** {@code arguments} are the flags and files with which the traffic was read. */
     static NextStep of(List<Analysis> nodes, List<String> arguments) {
         String reading = arguments.stream().map(NextStep::forShell).collect(Collectors.joining(" "));
+        Endings endings = new Endings();
+        nodes.forEach(node -> endings.add(node.subject.endings()));
+        double requests = (double) endings.requests();
+        String failed = TextTable.percent((double) endings.failed() / requests) + " of the requests failed (" + endings.failures() + ")";
+        if ((double) (endings.timeouts() + endings.abandoned()) > MOST_UNANSWERED * requests || (double) endings.failed() > MOST_FAILED * requests) {
+            return new NextStep(
+                    Double.NaN,
+                    "No objective can be taken from this log: " + failed + ". Analyze a healthy stretch, or try your own objective:",
+                    "headgate compare --slo 500ms --load 0.9,1.5 " + reading);
+        }
         // One objective serves all nodes, so the slowest sets it.
         double recorded = highest(nodes.stream().mapToDouble(node -> node.subject.slowResponse()));
         double slow = recorded > 0 ? recorded : highest(nodes.stream().mapToDouble(node -> replayed(node.subject)));
@@ -39,9 +56,11 @@ record NextStep(double objective, String why, String command) {
         double objective = roundUp(slow);
         return new NextStep(
                 objective,
-                "An objective of " + Durations.format(objective) + " is within reach: 99% of requests "
+                "An objective of " + Durations.format(objective) + (100 * (double) endings.failed() > (100 - PERCENTILE) * requests
+                                ? " fits the durations, but " + failed + ", and those miss any objective"
+                                : " is within reach") + ": 99% of requests "
                         + (recorded > 0
-                                ? "that were answered took"
+                                ? "that were not refused took"
                                 : "take, in a replay at a load of at most " + HEALTHY_LOAD + ",")
                         + " up to " + Durations.format(slow)
                         + ". See what Headgate and its peers would miss near and past capacity:",

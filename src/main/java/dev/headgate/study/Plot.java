@@ -1,5 +1,11 @@
 package dev.headgate.study;
 
+import dev.headgate.study.history.Episode;
+
+import dev.headgate.study.history.Timeline;
+
+import java.util.stream.Stream;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.headgate.model.correlated.Correlogram;
 import dev.headgate.model.correlated.Variability;
@@ -20,14 +26,35 @@ import java.util.stream.IntStream;
 /**
  * Lines over one axis, for {@code charts.js} to draw.
  *
+ * @param axis what x is, or empty if it is the time
  * @param logarithmic which axes are: {@code "x"}, {@code "y"}, {@code "xy"} or neither
+ * @param marks stretches of time to shade
  */
-record Plot(String title, String axis, String logarithmic, double[] x, Map<String, double[]> lines) {
+record Plot(String title, String axis, String logarithmic, double[] x, Map<String, double[]> lines, List<Episode> marks) {
     private static final int LAGS = 100;
     private static final double[] LOADS = {0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95};
     private static final int TAIL_POINTS = 24;
 
+    Plot(String title, String axis, String logarithmic, double[] x, Map<String, double[]> lines) {
+        this(title, axis, logarithmic, x, lines, List.of());
+    }
+
     static List<Plot> of(Analysis analysis) {
+        return Stream.concat(overTime(analysis.subject.timeline()).stream(), models(analysis).stream()).toList();
+    }
+
+    private static List<Plot> overTime(Timeline timeline) {
+        Map<String, double[]> rates = new LinkedHashMap<>();
+        rates.put("arrived", timeline.arrivals());
+        rates.put("failed or refused", timeline.lost());
+        return Stream.of(
+                        new Plot("Requests a second", "", "", timeline.times(), rates, timeline.episodes()),
+                        new Plot("Mean latency (seconds)", "", "", timeline.times(), Map.of("latency", timeline.latency()), timeline.episodes()))
+                .filter(plot -> plot.lines.values().stream().flatMapToDouble(Arrays::stream).anyMatch(Double::isFinite))
+                .toList();
+    }
+
+    private static List<Plot> models(Analysis analysis) {
         if (!analysis.assessment.usable()) {
             return List.of();
         }
@@ -132,9 +159,24 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
         return Json.write(out -> {
             out.writeStartObject();
             out.writeStringField("title", title);
-            out.writeStringField("axis", axis);
+            if (axis.isEmpty()) {
+                // Six digits are too few for a time.
+                out.writeFieldName("x");
+                out.writeArray(x, 0, x.length);
+            } else {
+                out.writeStringField("axis", axis);
+                write(out, "x", x);
+            }
+            out.writeArrayFieldStart("marks");
+            for (Episode mark : marks) {
+                out.writeStartObject();
+                out.writeStringField("label", mark.isGap() ? "gap" : "incident");
+                Json.seconds(out, "from", mark.from());
+                Json.seconds(out, "to", mark.to());
+                out.writeEndObject();
+            }
+            out.writeEndArray();
             out.writeStringField("log", logarithmic);
-            write(out, "x", x);
             out.writeObjectFieldStart("lines");
             for (Map.Entry<String, double[]> line : lines.entrySet()) {
                 write(out, line.getKey(), line.getValue());

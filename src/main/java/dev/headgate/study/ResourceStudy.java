@@ -34,7 +34,7 @@ public final class ResourceStudy {
     private final List<Finding> findings;
 
     /** The log must still have its waits and runs. */
-    private ResourceStudy(NodeLog log, Objective objective) {
+    public ResourceStudy(NodeLog log, Objective objective) {
         this.objective = objective;
         Iterable<RequestEvent> events = () -> IntStream.range(0, log.hasUses() ? log.size() : 0)
                 .mapToObj(log::event)
@@ -50,11 +50,6 @@ public final class ResourceStudy {
                         .sorted(Comparator.comparingDouble(
                                 each -> -share(each.figures().name())))
                         .toList();
-    }
-
-    /** By node. The logs must still have their waits and runs. */
-    public static Map<String, ResourceStudy> of(List<NodeLog> logs, Objective objective) {
-        return logs.stream().collect(Collectors.toMap(NodeLog::node, log -> new ResourceStudy(log, objective)));
     }
 
     private double share(String resource) {

@@ -1,5 +1,7 @@
 package dev.headgate.study;
 
+import dev.headgate.ingest.Endings;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.wire.BadInputException;
@@ -17,15 +19,13 @@ public final class RouteUse {
     private static final int SHOWN = 20;
 
     private static final class Sums {
-        long count;
-        long refused;
+        final Endings endings = new Endings();
         long runs;
         double runTime;
         double work;
 
         void add(Sums other) {
-            count += other.count;
-            refused += other.refused;
+            endings.add(other.endings);
             runs += other.runs;
             runTime += other.runTime;
             work += other.work;
@@ -42,8 +42,7 @@ public final class RouteUse {
     void addRuns(NodeLog log) {
         for (int i = 0; i < log.size(); i++) {
             Sums sums = of(log.route(i));
-            sums.count++;
-            sums.refused += log.outcome(i).refused() ? 1 : 0;
+            sums.endings.add(log.outcome(i), log.failure(i));
             if (!Double.isNaN(log.run(i))) {
                 sums.runs++;
                 sums.runTime += log.run(i);
@@ -74,7 +73,7 @@ public final class RouteUse {
     private List<Map.Entry<String, Sums>> mostWorkFirst() {
         return routes.entrySet().stream()
                 .sorted(Comparator.<Map.Entry<String, Sums>>comparingDouble(entry -> -entry.getValue().work)
-                        .thenComparingLong(entry -> -entry.getValue().count)
+                        .thenComparingLong(entry -> -entry.getValue().endings.requests())
                         .thenComparing(Map.Entry::getKey))
                 .toList();
     }
@@ -86,7 +85,7 @@ public final class RouteUse {
     }
 
     Section section() {
-        TextTable table = new TextTable("route", "requests", "refused", "share of work", "mean run");
+        TextTable table = new TextTable("route", "requests", "refused", "errors", "timed out", "abandoned", "share of work", "mean run");
         List<Map.Entry<String, Sums>> sorted = mostWorkFirst();
         double work = work();
         Sums rest = new Sums();
@@ -102,7 +101,7 @@ public final class RouteUse {
                 rest.add(sorted.get(i).getValue());
             }
         }
-        if (rest.count > 0) {
+        if (rest.endings.requests() > 0) {
             add(table, "(" + (sorted.size() - SHOWN) + " more)", rest, work);
         }
         return new Section("Routes", List.of(table), List.of());
@@ -111,8 +110,11 @@ public final class RouteUse {
     private static void add(TextTable table, String name, Sums sums, double work) {
         table.add(
                 name,
-                Long.toString(sums.count),
-                Long.toString(sums.refused),
+                Long.toString(sums.endings.requests()),
+                Long.toString(sums.endings.refused()),
+                Long.toString(sums.endings.errors()),
+                Long.toString(sums.endings.timeouts()),
+                Long.toString(sums.endings.abandoned()),
                 TextTable.percent(sums.work / work),
                 Durations.format(sums.meanRun()));
     }
@@ -123,8 +125,8 @@ public final class RouteUse {
         for (Map.Entry<String, Sums> route : mostWorkFirst()) {
             out.writeStartObject();
             out.writeStringField("route", route.getKey());
-            out.writeNumberField("count", route.getValue().count);
-            out.writeNumberField("refused", route.getValue().refused);
+            out.writeNumberField("count", route.getValue().endings.requests());
+            route.getValue().endings.write(out);
             Json.figure(out, "share", route.getValue().work / work);
             Json.figure(out, "meanRun", route.getValue().meanRun());
             out.writeEndObject();

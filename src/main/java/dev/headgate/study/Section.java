@@ -16,7 +16,7 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
 
     static List<Section> of(Analysis analysis) {
         List<Section> sections = new ArrayList<>(
-                List.of(traffic(analysis), analysis.resources.section(), forecasts(analysis), heldOut(analysis)));
+                List.of(traffic(analysis), EpisodeReport.section(analysis.subject.timeline()), analysis.resources.section(), forecasts(analysis), heldOut(analysis)));
         if (!analysis.policies.isEmpty()) {
             TextTable table = new TextTable("policy", "mean", "p99");
             analysis.policies.forEach(each -> table.add(
@@ -40,7 +40,8 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         table.add("mean demand", Durations.format(estimates.meanDemand()), "");
         table.add("mean run", Durations.format(log.meanRun()), "");
         table.add(
-                "load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores"),
+                "load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores")
+                        + (analysis.subject.capacityKnown() ? "" : ", a guess"),
                 TextTable.number(estimates.load()),
                 "");
         add(table, "arrival variability (ca2)", estimates.ca2());
@@ -50,8 +51,7 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         add(table, "Hurst parameter", estimates.hurst());
         table.add("regime", Labels.of(estimates.regime()), "");
         return new Section(
-                "Node " + BadInputException.quote(log.node()) + ": " + log.size() + " requests, " + log.refused()
-                        + " refused",
+                "Node " + BadInputException.quote(log.node()) + ": " + log.endings(),
                 List.of(table),
                 List.of());
     }

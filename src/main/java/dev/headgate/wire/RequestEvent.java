@@ -25,7 +25,8 @@ public record RequestEvent(
         String service,
         Worth worth,
         String tenant,
-        List<Use> uses)
+        List<Use> uses,
+        Failure failure)
         implements Event {
 
     public static final String DEFAULT_ROUTE = "*";
@@ -46,6 +47,12 @@ public record RequestEvent(
             throw new BadInputException(
                     "more than " + Ranges.MAX_USES + " uses; fold neighbours into one with a count");
         }
+    }
+
+    /** As an event has it, which does not say how a request failed. */
+    public RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run, double demand,
+            long bytes, List<Stage> stages, String service, Worth worth, String tenant, List<Use> uses) {
+        this(node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, Failure.UNSAID);
     }
 
     /** A request that used no resource. */
@@ -113,32 +120,37 @@ public record RequestEvent(
     @Override
     public RequestEvent withNode(String name) {
         return new RequestEvent(
-                name, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses);
+                name, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, failure);
     }
 
     @Override
     public RequestEvent withService(String name) {
         return new RequestEvent(
-                node, arrival, route, outcome, waited, run, demand, bytes, stages, name, worth, tenant, uses);
+                node, arrival, route, outcome, waited, run, demand, bytes, stages, name, worth, tenant, uses, failure);
     }
 
     public RequestEvent withRoute(String name) {
         return new RequestEvent(
-                node, arrival, name, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses);
+                node, arrival, name, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, failure);
     }
 
     public RequestEvent withArrival(double time) {
         return new RequestEvent(
-                node, time, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses);
+                node, time, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, failure);
     }
 
     public RequestEvent withDemand(double seconds) {
         return new RequestEvent(
-                node, arrival, route, outcome, waited, run, seconds, bytes, stages, service, worth, tenant, uses);
+                node, arrival, route, outcome, waited, run, seconds, bytes, stages, service, worth, tenant, uses, failure);
+    }
+
+    public RequestEvent withFailure(Failure how) {
+        return how == failure ? this : new RequestEvent(
+                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, how);
     }
 
     public RequestEvent withUses(List<Use> others) {
         return new RequestEvent(
-                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, others);
+                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, others, failure);
     }
 }

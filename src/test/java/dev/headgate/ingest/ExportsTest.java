@@ -24,9 +24,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What holds of every format that is read with no flag. */
 class ExportsTest {
-    /** Reference samples of formats that the manual does not list. */
-    private static final String UNSUPPORTED = "(zipkin|jaeger|vegeta|uwsgi|boot-spans)\\..*";
-
     private static final String ALL = "dev.headgate.ingest.Export#all";
     private static final List<String> PIECES = List.of(
             "\"",
@@ -146,9 +143,6 @@ class ExportsTest {
         ObjectMapper mapper = new ObjectMapper();
         for (String line : Files.readAllLines(Outside.shared("samples/expected.jsonl"))) {
             JsonNode expected = mapper.readTree(line);
-            if (expected.get("file").asText().matches(UNSUPPORTED)) {
-                continue;
-            }
             Run run = Run.of(
                     "analyze",
                     "--json",

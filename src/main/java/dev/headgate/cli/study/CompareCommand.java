@@ -1,5 +1,9 @@
 package dev.headgate.cli.study;
 
+import dev.headgate.study.TextTable;
+
+import dev.headgate.wire.Durations;
+
 import dev.headgate.cli.Converters;
 import dev.headgate.cli.ObjectiveOption;
 import dev.headgate.cli.Progress;
@@ -28,6 +32,13 @@ import picocli.CommandLine.Parameters;
         description = "Run Headgate and its peers on this traffic, in closed loop on a simulated server.")
 public final class CompareCommand implements Callable<Integer> {
     private static final int MOST_REQUESTS = 200_000;
+
+    /** Every adaptive policy spends its first seconds learning, and those must be a small part. */
+    private static final double LEAST_SECONDS = 120;
+
+    /** Fewer requests than this, repeated, are a pattern and not traffic. */
+    private static final int LEAST_REPEATED = 200;
+
     private static final int SUITE_REQUESTS = 40_000;
     private static final int SUITE_CORES = 4;
     private static final double SUITE_DEMAND = 0.05;
@@ -94,6 +105,7 @@ public final class CompareCommand implements Callable<Integer> {
                         : chosen.stream()
                                 .map(load -> new Entry(
                                         entry.name(), entry.trace().atLoad(load, entry.cores()), entry.cores())))
+                .map(entry -> suite ? entry : longEnough(entry))
                 .toList();
         for (Entry entry : entries) {
             if (Math.max(1, entry.trace().load(entry.cores()))
@@ -115,6 +127,24 @@ public final class CompareCommand implements Callable<Integer> {
         return 0;
     }
 
+    private Entry longEnough(Entry entry) {
+        Trace trace = entry.trace();
+        while (seconds(trace) < LEAST_SECONDS && trace.size() >= LEAST_REPEATED && 2 * trace.size() <= MOST_REQUESTS) {
+            trace = trace.then(trace);
+        }
+        if (seconds(entry.trace()) < LEAST_SECONDS) {
+            study.spec.commandLine().getErr().println(entry.name() + " lasts " + Durations.format(seconds(entry.trace()))
+                    + " at load " + TextTable.number(trace.load(entry.cores()))
+                    + (trace.size() > entry.trace().size() ? ", so it is played " + trace.size() / entry.trace().size() + " times" : "")
+                    + (seconds(trace) < LEAST_SECONDS / 2 ? ": too short to compare on, as limits are still being learned." : "."));
+        }
+        return new Entry(entry.name(), trace, entry.cores());
+    }
+
+    private static double seconds(Trace trace) {
+        return trace.size() / trace.arrivalRate();
+    }
+
     private int compareServices() throws IOException {
         if (!files.isEmpty() || suite || levers || !loads.isEmpty() || scale.wanted(false)) {
             throw new BadInputException("--services goes with no FILE, --suite, --scale, --load or --levers");
@@ -130,7 +160,7 @@ public final class CompareCommand implements Callable<Integer> {
         study.cores = suite ? Integer.valueOf(suiteCores) : study.cores;
         List<Entry> entries = new ArrayList<>();
         for (String file : files) {
-            StudyOptions.Read read = study.read(List.of(file));
+            StudyOptions.Read read = loads.isEmpty() || suite ? study.read(List.of(file)) : study.readCalm(List.of(file), logs -> {}, log -> {});
             study.describe(read.recording());
             for (Subject subject : read.subjects()) {
                 String node = read.subjects().size() == 1

@@ -1,5 +1,7 @@
 package dev.headgate.cli.study;
 
+import java.util.stream.IntStream;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.headgate.cli.ObjectiveOption;
@@ -50,10 +52,10 @@ public final class PlanCommand implements Callable<Integer> {
         List<ServicePlan> services = new ArrayList<>();
         boolean bySize = study.input.byteCost().isPresent();
         Map<String, ResourceStudy> resources = new HashMap<>();
-        StudyOptions.Read read = study.read(files, logs -> {
-            resources.putAll(ResourceStudy.of(logs, slo.objective));
-            services.addAll(bySize ? List.of() : ServicePlan.of(logs, settings));
-        });
+        StudyOptions.Read read = study.readCalm(
+                files,
+                logs -> services.addAll(bySize ? List.of() : ServicePlan.of(logs, settings)),
+                log -> resources.put(log.node(), new ResourceStudy(log, slo.objective)));
         if (bySize) {
             // Only now do the requests have a cost.
             services.addAll(
@@ -64,6 +66,11 @@ public final class PlanCommand implements Callable<Integer> {
                 read.subjects(),
                 subject -> CapacityPlan.of(
                         subject, requireNonNull(resources.get(subject.log().node())), slo.objective));
+        services.replaceAll(service -> service.needingAtLeast(IntStream.range(0, plans.size())
+                .filter(k -> read.subjects().get(k).log().service().equals(service.service()))
+                .map(k -> (int) plans.get(k).replicas())
+                .max()
+                .orElse(0)));
         study.describe(read.recording());
         study.print(
                 () -> Json.write(out -> {

@@ -1,5 +1,7 @@
 package dev.headgate.cli.study;
 
+import java.util.function.Function;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.cli.Converters;
@@ -44,12 +46,21 @@ final class StudyOptions {
     /** Files merged by time, and each node's traffic in them. */
     record Read(Recording recording, List<Subject> subjects) {}
 
+    /** The whole logs, as they were written. */
     Read read(List<String> files) throws IOException {
-        return read(files, logs -> {});
+        return read(files, logs -> {}, log -> Subject.of(log, givenCores(), input.byteCost()));
     }
 
-    /** {@code asRead} sees the logs while they still have their waits and runs. */
-    Read read(List<String> files, Consumer<List<NodeLog>> asRead) throws IOException {
+    /** Without incidents and gaps. The consumers see the logs, before and after, while they have their waits and runs. */
+    Read readCalm(List<String> files, Consumer<List<NodeLog>> whole, Consumer<NodeLog> calm) throws IOException {
+        return read(files, whole, log -> Subject.calm(log, givenCores(), input.byteCost(), calm));
+    }
+
+    private OptionalInt givenCores() {
+        return cores == null ? OptionalInt.empty() : OptionalInt.of(cores);
+    }
+
+    private Read read(List<String> files, Consumer<List<NodeLog>> asRead, Function<NodeLog, Subject> study) throws IOException {
         // Bad lines are shown only once the files have proved readable, so that a hopeless one gets a single message.
         List<String> skipped = new ArrayList<>();
         Recording recording = new Recording(input.hints(), new Skipped(skipped::add));
@@ -61,12 +72,7 @@ final class StudyOptions {
         List<NodeLog> logs = recording.finish(String.join(", ", files));
         skipped.forEach(spec.commandLine().getErr()::println);
         asRead.accept(logs);
-        OptionalInt given = cores == null ? OptionalInt.empty() : OptionalInt.of(cores);
-        return new Read(
-                recording,
-                logs.stream()
-                        .map(log -> Subject.of(log, given, input.byteCost()))
-                        .toList());
+        return new Read(recording, logs.stream().map(study).toList());
     }
 
     void describe(Recording recording) {

@@ -1,5 +1,7 @@
 package dev.headgate.ingest.format;
 
+import dev.headgate.ingest.format.tree.Tracers;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.ingest.format.row.Parsed;
@@ -151,6 +153,9 @@ public final class Decoder {
     }
 
     private List<Event> unwrap(String line, String stripped, Wrapped outer, int depth) {
+        if (Tracers.isList(stripped)) {
+            return trees.trace(stripped, outer, depth);
+        }
         Wrapped inner = stripped.startsWith("{") ? null : Envelopes.unwrap(stripped);
         // An operator's own layout may itself be JSON, or begin with what looks like a prefix.
         Parsed own = layouts.custom() && (inner == null || layouts.match(inner.line()) == null)

@@ -1,5 +1,7 @@
 package dev.headgate.ingest.format;
 
+import dev.headgate.ingest.format.tree.Tracers;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.ingest.format.row.Dialects;
@@ -50,6 +52,9 @@ final class Trees {
         }
         if (line.contains("\"resource") && Otlp.isBatch(line.getBytes(UTF_8))) {
             return batch(line.getBytes(UTF_8), outer, depth);
+        }
+        if (!mapped && Tracers.wrote(record)) {
+            return trace(line, outer, depth);
         }
         return record.repeatsRequest() ? List.of() : log(record, mapped, outer, depth);
     }
@@ -107,23 +112,35 @@ final class Trees {
 
     /** One bad record of a batch must not take the good ones with it; it is thrown if it is alone. */
     List<Event> batch(byte[] bytes, Wrapped outer, int depth) {
-        try {
-            return items(bytes, outer, depth);
-        } finally {
-            calls.endBatch();
-        }
-    }
-
-    private List<Event> items(byte[] bytes, Wrapped outer, int depth) {
         List<Otlp.Item> items = new ArrayList<>();
         try {
             Otlp.read(bytes, items, calls::add);
         } catch (BadInputException e) {
             if (items.size() <= 1) {
+                calls.endBatch();
                 throw e;
             }
             bad.add(e);
         }
+        return batch(items, outer, depth);
+    }
+
+    /** Zipkin's or Jaeger's spans. */
+    List<Event> trace(String json, Wrapped outer, int depth) {
+        List<Otlp.Item> all = Tracers.spans(json);
+        all.stream().filter(span -> !span.mayBeRequest()).forEach(calls::add);
+        return batch(all.stream().filter(Otlp.Item::mayBeRequest).toList(), outer, depth);
+    }
+
+    private List<Event> batch(List<Otlp.Item> items, Wrapped outer, int depth) {
+        try {
+            return events(items, outer, depth);
+        } finally {
+            calls.endBatch();
+        }
+    }
+
+    private List<Event> events(List<Otlp.Item> items, Wrapped outer, int depth) {
         List<Event> events = new ArrayList<>();
         for (Otlp.Item item : items) {
             long recognised = rows.recognised();

@@ -1,5 +1,7 @@
 package dev.headgate.ingest.split;
 
+import java.util.stream.IntStream;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.headgate.wire.Json;
@@ -9,12 +11,13 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
- * Cuts JSON of any size and layout into small objects: the elements of an array or of {@code entries}, each alone, and
+ * Cuts JSON of any size and layout into small objects: the elements of an array, {@code entries} or {@code data}, each alone, and
  * OpenTelemetry's spans or log records, a few at a time under their resource. It only follows quotes and brackets. A
  * parser reads each object afterwards, so that a damaged one costs no other.
  */
 final class JsonSplitter implements Splitter {
-    private static final Pattern OPENING = Pattern.compile("\\[\\s*[{\\]]|\\{\\s*\"entries\""
+    private static final Pattern OPENING = Pattern.compile("\\[\\s*(?:\\[\\s*)?[{\\]]|\\{\\s*\"entries\""
+            + "|\\{\\s*\"data\"\\s*:\\s*\\[\\s*\\{\\s*\"(?:traceID|spans|processes)\""
             + "|\\{\\s*\"log\"\\s*:\\s*\\{\\s*\"(?:version|creator|browser|pages|entries|comment)\"");
     private static final Pattern BATCH = Pattern.compile("\\{\\s*\"resource_?[sSlL](?:pan|og)s\"");
     private static final Pattern OPEN_ENDED = Pattern.compile("\\[\\s*|\\{(?:.*[{\\[,])?\\s*");
@@ -175,11 +178,14 @@ final class JsonSplitter implements Splitter {
         if (depth < LEVELS) {
             brackets[depth] = bracket;
             openedAt[depth] = size;
-            batch[depth] = bracket == '[' && BATCHES.contains(key);
+            // Jaeger's spans are no batch: they need what follows them.
+            batch[depth] = bracket == '[' && BATCHES.contains(key)
+                    && (key.startsWith("resource") || IntStream.range(0, depth).anyMatch(level -> batch[level]));
         } else if (depth < mutedFrom) {
             problem = "JSON nested deeper than " + Json.MAX_NESTING + " levels";
         }
-        if (bracket == '[' && recordDepth == 0 && (depth == 0 || (depth <= 2 && key.equals("entries")))) {
+        boolean listed = key.equals("entries") ? depth <= 2 : key.equals("data") && stringStart == 1;
+        if (bracket == '[' && recordDepth == 0 && (depth == 0 || listed)) {
             size = 0;
             recordDepth = depth + 1;
         } else if (recordDepth > 1 && key.startsWith("_")) {

@@ -1,5 +1,7 @@
 package dev.headgate.ingest.split;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.wire.BadInputException;
@@ -46,6 +48,11 @@ public final class Lines {
             throw new BadInputException(
                     "Gatling's binary simulation.log, which only Gatling can read; use the text log of"
                             + " an older release, or the server's own log of the test");
+        }
+        // Go's gob starts with a length and a type's number, and then names the type's fields.
+        if (HexFormat.of().formatHex(peek(stream, 4)).matches("(ff..|..)(ff8|7f).*")
+                && new String(peek(stream, 40), ISO_8859_1).contains("\6Attack")) {
+            throw new BadInputException("Vegeta's binary results; convert them with: vegeta encode --to json FILE");
         }
         String encoding = wideEncoding(peek(stream, 4));
         in = encoding.isEmpty() ? stream : new AsUtf8(new InputStreamReader(stream, encoding));

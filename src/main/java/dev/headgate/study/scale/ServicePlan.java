@@ -113,6 +113,11 @@ public record ServicePlan(String service, Sizing last, OptionalInt most, List<Ba
                 List.copyOf(backends.values()));
     }
 
+    /** The agent needs some minutes of traffic to answer, so in a short log it may not have seen what a replay does. */
+    public ServicePlan needingAtLeast(int replicas) {
+        return replicas > most.orElse(1) ? new ServicePlan(service, last, OptionalInt.of(replicas), backends) : this;
+    }
+
     public String text() {
         TextTable table = new TextTable("replicas", "");
         table.add("at the end of the log", Integer.toString(last.live()));

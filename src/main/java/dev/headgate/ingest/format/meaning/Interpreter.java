@@ -40,6 +40,7 @@ public final class Interpreter {
     private final Map<String, Double> finest = new HashMap<>();
 
     private boolean spreadSeconds;
+    private boolean timed;
 
     /** Where rows come {@code inOrder}, later ones can be looked at to settle a doubt. */
     public Interpreter(Hints hints, Set<String> assumptions, Routes routes, boolean inOrder) {
@@ -54,6 +55,7 @@ public final class Interpreter {
     /** The rows so far are not to be used. */
     public void forget() {
         assumptions.clear();
+        timed = false;
         spreadSeconds = false;
     }
 
@@ -87,7 +89,8 @@ public final class Interpreter {
         if (row.has(Role.ZONE) && text.contains(":")) {
             text += " " + row.text(Role.ZONE);
         }
-        return request(row, dialect, node, stampRole, text);
+        RequestEvent request = request(row, dialect, node, stampRole, text);
+        return request != null && request.outcome() == Outcome.ERROR ? request.withFailure(Outcomes.failure(row)) : request;
     }
 
     /** A spreadsheet may keep the day's number in one column and its fraction in another. */
@@ -149,8 +152,7 @@ public final class Interpreter {
                 stampRole, dialect.stampIsEnd() || (nginx && hints.format().isEmpty()));
         double arrival = stamp.seconds() + fraction + (atEnd ? -waited - orZero(run) : receiving);
         if (!exact) {
-            assumptions.add(
-                    Double.isNaN(run) ? "no durations" : atEnd ? "stamps mark the end" : "stamps mark the start");
+            noteTiming(!Double.isNaN(run), atEnd);
         }
         if (resolution > COARSE) {
             spreadSeconds = true;
@@ -197,6 +199,16 @@ public final class Interpreter {
                 event.service(),
                 event.worth(),
                 event.tenant());
+    }
+
+    private void noteTiming(boolean hasDuration, boolean atEnd) {
+        timed |= hasDuration;
+        if (hasDuration) {
+            assumptions.add(atEnd ? "stamps mark the end" : "stamps mark the start");
+        }
+        if (!hasDuration || assumptions.remove("no durations")) {
+            assumptions.add(timed ? "some requests have no duration" : "no durations");
+        }
     }
 
     private double step(Dialect dialect, Stamps.Stamp stamp) {

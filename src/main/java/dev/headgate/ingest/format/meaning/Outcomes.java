@@ -1,5 +1,7 @@
 package dev.headgate.ingest.format.meaning;
 
+import dev.headgate.wire.Failure;
+
 import dev.headgate.ingest.format.row.Numbers;
 import dev.headgate.ingest.format.row.Role;
 import dev.headgate.ingest.format.row.Row;
@@ -15,6 +17,14 @@ final class Outcomes {
 
     /** Heroku answers 503 when a dyno that took the request times out or hangs up. */
     private static final Set<String> FAILED_IN_DYNO = Set.of("H12", "H13", "H15", "H18");
+
+    /** The second is Cloudflare's. */
+    private static final Set<String> TIMED_OUT = Set.of("504", "524");
+
+    private static final Set<String> LEFT = Set.of("499", "460", "0", "000", "-1");
+
+    /** In a load test's own words for an error. */
+    private static final Pattern TIME_LIMIT = Pattern.compile("(?i)timeout|timed out|deadline exceeded");
 
     private Outcomes() {}
 
@@ -46,6 +56,15 @@ final class Outcomes {
         return code >= 499 || code == 460 || code <= 0 || row.text(Role.SUCCESS).equalsIgnoreCase("false")
                 ? Outcome.ERROR
                 : Outcome.OK;
+    }
+
+    static Failure failure(Row row) {
+        String status = row.text(Role.STATUS);
+        if (TIMED_OUT.contains(status) || row.text(Role.FLAGS).equals("H12") || TIME_LIMIT.matcher(row.text(Role.KIND)).find()) {
+            return Failure.TIMEOUT;
+        }
+        // To a load test, no status is a connection that failed.
+        return LEFT.contains(status) && !row.has(Role.KIND) ? Failure.ABANDONED : Failure.UNSAID;
     }
 
     /** Whether it was no load on any server, as a load balancer's own redirect or an upgraded connection is not. */

@@ -23,6 +23,9 @@ final class Timings {
     /** After this many rows that left no doubt, a doubtful one is a bad line and no reason to stop. */
     private static final int SETTLED = 10;
 
+    /** No request takes fewer nanoseconds. */
+    private static final double NANOS_FROM = 10_000;
+
     private final double given;
     private final Set<String> assumptions;
     private long belowOne;
@@ -110,7 +113,7 @@ final class Timings {
             }
             return 1;
         }
-        String units = Numbers.isDigits(digits) && belowOne == 0 ? "ms or µs" : "s or ms";
+        String units = Numbers.isDigits(digits) && belowOne == 0 ? value < NANOS_FROM ? "ms or µs" : "ms, µs or ns" : "s or ms";
         String or = field.equals(Tail.LAST_FIELD)
                 ? ", or name the server with --format, or its fields with --log-format"
                 : "";

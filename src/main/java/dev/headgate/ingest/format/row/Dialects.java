@@ -43,6 +43,16 @@ public final class Dialects {
             .with(Role.SUCCESS, "s")
             .with(Role.BYTES, "by");
 
+    public static final Dialect VEGETA = new Dialect("Vegeta", START, 1e-9)
+            .markedBy("attack", "seq", "latency")
+            .with(Role.START, "timestamp")
+            .with(Role.DURATION, "latency")
+            .with(Role.METHOD, "method")
+            .with(Role.PATH, "url")
+            .with(Role.STATUS, "code")
+            .with(Role.KIND, "error")
+            .with(Role.BYTES, "bytes_in");
+
     private static final List<Dialect> MARKED = List.of(
             new Dialect("Traefik JSON", START, 1e-9).markedBy("StartUTC"),
             new Dialect("Traefik JSON", START, 1e-9).markedBy("DownstreamStatus"),
@@ -109,6 +119,7 @@ public final class Dialects {
                     .with(Role.METHOD, "method")
                     .with(Role.LABEL, "name", "url")
                     .with(Role.STATUS, "status"),
+            VEGETA,
             JMETER);
 
     private Dialects() {}

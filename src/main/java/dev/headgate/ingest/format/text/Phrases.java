@@ -36,6 +36,8 @@ final class Phrases {
                     "\\| *+" + STATUS
                             + " *+\\| *+(?<duration>\\d[^\\s|]{1,30}) *+\\|[^|]{0,60}\\| *+(?<method>[A-Z]{3,10}) ++\"?"
                             + PATH),
+            uwsgi("msecs", 1e-3),
+            uwsgi("micros", 1e-6),
             // Its tiny and short formats, then dev.
             phrase(
                     "morgan",
@@ -54,8 +56,21 @@ final class Phrases {
     private Phrases() {}
 
     private static Phrase phrase(String name, double unit, String mark, String pattern) {
+        return phrase(new Dialect(name, true, unit), mark, pattern);
+    }
+
+    /** Its stamp is the request's start. */
+    private static Phrase uwsgi(String unitName, double unit) {
+        return phrase(
+                new Dialect("uWSGI", false, unit),
+                " => generated ",
+                "(?<= )(?<method>[A-Z]{3,10}) " + PATH + " => generated " + BYTES + " bytes in (?<duration>\\d{1,12}) " + unitName
+                        + " (?:via \\w{1,10}\\(\\) )?\\(HTTP/[\\d.]{1,3} (?<status>\\d{1,3})\\)");
+    }
+
+    private static Phrase phrase(Dialect dialect, String mark, String pattern) {
         return new Phrase(
-                new Dialect(name, true, unit).by(Dialect.Writer.APPLICATION),
+                dialect.by(Dialect.Writer.APPLICATION),
                 mark,
                 Pattern.compile(pattern),
                 Pattern.compile("\\(\\?<(\\w+)>")

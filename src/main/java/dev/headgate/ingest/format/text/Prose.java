@@ -11,7 +11,7 @@ final class Prose {
 
     static final Pattern STAMP = Pattern.compile("\\d{4}[-/]\\d\\d[-/]\\d\\d(?:[T _]| - )" + CLOCK + ZONE
             + "|\\d\\d[/ -]" + MONTH + "[/ -]\\d{4}[: ]" + CLOCK + ZONE
-            + "|" + MONTH + " [ \\d]\\d " + CLOCK);
+            + "|" + MONTH + " [ \\d]\\d " + CLOCK + "(?: 20\\d\\d(?=\\]))?");
 
     private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]{0,20}m");
 
@@ -31,6 +31,9 @@ final class Prose {
         while (stamp.find()) {
             last = stamp.group();
         }
-        return last.replace(" - ", " ");
+        // C's ctime puts the year last.
+        return last.length() == 20 && Character.isLetter(last.charAt(0)) && last.charAt(15) == ' '
+                ? last.substring(0, 6) + last.substring(15) + last.substring(6, 15)
+                : last.replace(" - ", " ");
     }
 }

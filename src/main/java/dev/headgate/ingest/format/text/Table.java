@@ -40,6 +40,12 @@ public final class Table {
 
     private static final Pattern JMETER_START = Pattern.compile("\"?\\d{13}\"?([,;\\t|])[ \"]{0,2}\\d");
 
+    /** Vegeta never writes a header. Older releases end at {@code seq}. */
+    private static final List<String> VEGETA_COLUMNS = List.of(
+            "timestamp", "code", "latency", "bytes_out", "bytes_in", "error", "body", "attack", "seq", "method", "url", "headers");
+
+    private static final Pattern VEGETA_START = Pattern.compile("\"?\\d{19}\"?([,;\\t|])(?:[ \"]{0,2}\\d+\"?\\1){4}");
+
     private final Dialect dialect;
     private final char delimiter;
     private final List<Field> fields;
@@ -104,6 +110,10 @@ public final class Table {
 
     /** Null unless the line is a row of a format that is known without its header. */
     public static @Nullable Table ofRow(String line, Vocabulary vocabulary) {
+        Matcher vegeta = VEGETA_START.matcher(line);
+        if (vegeta.lookingAt()) {
+            return of(VEGETA_COLUMNS, vegeta.group(1).charAt(0), Dialects.VEGETA, vocabulary).endingAsEarlyAs(line);
+        }
         Matcher start = JMETER_START.matcher(line);
         List<String> cells = start.lookingAt() ? split(line, start.group(1).charAt(0)) : null;
         int known = JMETER_COLUMNS.size();
@@ -114,6 +124,12 @@ public final class Table {
                 .limit(cells.size())
                 .toList();
         return of(names, start.group(1).charAt(0), Dialects.JMETER, vocabulary);
+    }
+
+    /** Without the columns that this row lacks. */
+    private Table endingAsEarlyAs(String row) {
+        List<String> cells = split(row, delimiter);
+        return cells == null || cells.size() != VEGETA_COLUMNS.indexOf("method") ? this : new Table(dialect, delimiter, fields.subList(0, cells.size()));
     }
 
     public static boolean namesTime(String line, Vocabulary vocabulary) {
@@ -142,6 +158,7 @@ public final class Table {
             return of(
                     List.of(line.substring(FIELDS.length()).strip().split("\\s+", -1)), ' ', Dialects.W3C, vocabulary);
         }
+        Summaries.refuse(line, vocabulary);
         Table best = widest(line, vocabulary);
         if (best != null) {
             best.requireDistinctColumns();

@@ -67,6 +67,11 @@ public final class Otlp {
      */
     public record Item(
             boolean span, Map<String, String> own, Map<String, String> attributes, Map<String, String> resource) {
+        /** Whether it may be a request, as a server span or a log record may. */
+        public boolean mayBeRequest() {
+            return !span || kind() == Kind.SERVER;
+        }
+
         Kind kind() {
             return switch (own.getOrDefault("kind", "0")) {
                 case "0", "1", "0.0", "1.0", "SPAN_KIND_UNSPECIFIED", "SPAN_KIND_INTERNAL" -> Kind.INTERNAL;
@@ -172,7 +177,7 @@ public final class Otlp {
                 }
             }
         });
-        if (!item.span() || item.kind() == Kind.SERVER) {
+        if (item.mayBeRequest()) {
             items.add(item);
         } else {
             otherSpans.accept(item);

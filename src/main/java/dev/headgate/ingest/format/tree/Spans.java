@@ -1,5 +1,13 @@
 package dev.headgate.ingest.format.tree;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.stream.Stream;
+
+import java.util.stream.Collectors;
+
+import java.util.Locale;
+
 import dev.headgate.ingest.format.row.Dialect;
 import dev.headgate.ingest.format.row.Field;
 import dev.headgate.ingest.format.row.Numbers;
@@ -17,7 +25,11 @@ import java.util.regex.Pattern;
 
 /** OpenTelemetry's semantic conventions, present and past: which attributes make a request, and which name its node. */
 public final class Spans {
-    private static final Dialect SPANS = new Dialect("OpenTelemetry spans", false, 1e-9).by(Dialect.Writer.TRACER);
+    /** Among a span's own fields, the name of the format, if that is not OpenTelemetry's. */
+    static final String TRACER = "tracer";
+
+    private static final Map<String, Dialect> DIALECTS = Stream.of("OpenTelemetry", "Zipkin", "Jaeger")
+            .collect(Collectors.toMap(name -> name, name -> new Dialect(name + " spans", false, 1e-9).by(Dialect.Writer.TRACER)));
 
     /** The threshold below which a trace is dropped, in hexadecimal; or, in an earlier draft, a power of one half. */
     private static final Pattern SAMPLED =
@@ -55,21 +67,34 @@ public final class Spans {
         Row row = new Row();
         put(row, Role.START, BigDecimal.valueOf(start, 9).toPlainString());
         put(row, Role.RUN, Long.toString(requireNanos(span, "endTimeUnixNano") - start));
-        String method = first(attributes, "http.request.method", "http.method");
-        String route = first(attributes, "http.route");
-        String path = first(attributes, "url.path", "http.target", "url.full", "http.url");
+        String method = first(attributes, "http.request.method", "http.method", "method");
+        // Spring's uri is the route, or a word such as NOT_FOUND.
+        String route = first(attributes, "http.route", first(attributes, "uri").startsWith("/") ? "uri" : "http.route");
+        String path = first(attributes, "url.path", "http.target", "http.path", "url.full", "http.url");
         put(row, Role.METHOD, method);
         put(row, Role.PATH, path);
         put(row, Role.ROUTE, route.isEmpty() ? "" : method + " " + route);
         put(row, Role.LABEL, route.isEmpty() && path.isEmpty() ? first(span.own(), "name") : "");
+        put(row, Role.STATUS, grpcStatus(attributes));
         put(row, Role.STATUS, first(attributes, "http.response.status_code", "http.status_code"));
-        // RESOURCE_EXHAUSTED and UNAVAILABLE are gRPC's refusals.
-        put(row, Role.STATUS, first(attributes, "rpc.grpc.status_code").matches("8|14") ? "503" : "");
+        put(row, Role.STATUS, first(attributes, "status").matches("\\d{3}") ? first(attributes, "status") : "");
         put(row, Role.SUCCESS, first(span.own(), "status").matches("2|STATUS_CODE_ERROR") ? "false" : "");
         put(row, Role.BYTES, first(attributes, "http.response.body.size", "http.response_content_length"));
         double sampled = sampled(span);
         put(row, Role.SAMPLED, sampled > 0 && sampled <= 1 ? Double.toString(sampled) : "");
-        return new Parsed(row, SPANS);
+        return new Parsed(row, requireNonNull(DIALECTS.get(span.own().getOrDefault(TRACER, "OpenTelemetry"))));
+    }
+
+    /** HTTP's status for a call that gRPC says has failed, or empty. The status on the wire is 200 all the same. */
+    private static String grpcStatus(Map<String, String> attributes) {
+        String status = first(attributes, "rpc.response.status_code", "rpc.status_code", "rpc.grpc.status_code", "grpc.status_code");
+        return switch (status.toUpperCase(Locale.ROOT)) {
+            case "8", "RESOURCE_EXHAUSTED", "14", "UNAVAILABLE" -> "503";
+            case "4", "DEADLINE_EXCEEDED" -> "504";
+            case "1", "CANCELLED" -> "499";
+            case "2", "UNKNOWN", "12", "UNIMPLEMENTED", "13", "INTERNAL", "15", "DATA_LOSS" -> "500";
+            default -> "";
+        };
     }
 
     /** The share of such spans that were kept, or NaN. Besides the standard, Honeycomb's and Jaeger's attributes say so. */
