@@ -59,7 +59,7 @@ class RecordedKneeTest {
         assertThat(study(1000, traffic(0.9, 8), 0, false).notes())
                 .first()
                 .asString()
-                .startsWith("No slowdown was seen");
+                .startsWith("Capacity is unknown");
     }
 
     @Test
