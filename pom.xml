@@ -5,7 +5,7 @@
 
   <groupId>dev.headgate</groupId>
   <artifactId>headgate</artifactId>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <name>Headgate</name>
   <description>Admission control for web servers, from one latency objective.</description>
 
@@ -688,6 +688,48 @@
                     <exclude>**/*$*</exclude>
                   </excludes>
                 </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- The sources, and the Javadoc of the public API, as jars. -->
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <legacyMode>true</legacyMode>
+              <sourceFileIncludes>
+                <include>dev/headgate/gate/*.java</include>
+                <include>dev/headgate/gate/*/*.java</include>
+              </sourceFileIncludes>
+              <sourceFileExcludes>
+                <exclude>dev/headgate/gate/adapter/*.java</exclude>
+                <exclude>dev/headgate/gate/lending/*.java</exclude>
+              </sourceFileExcludes>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
               </execution>
             </executions>
           </plugin>

@@ -1,5 +1,5 @@
 # From the project's root, after `mvn package`:
-#   docker build -f deploy/Dockerfile -t headgate:0.1.0 target/headgate-dist/headgate
+#   docker build -f deploy/Dockerfile -t headgate:0.3.0 target/headgate-dist/headgate
 FROM eclipse-temurin:17-jre
 
 # The jars of lib/demo are left out.

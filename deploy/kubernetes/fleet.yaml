@@ -15,7 +15,7 @@ spec:
       enableServiceLinks: false
       containers:
         - name: agent
-          image: headgate:0.1.0
+          image: headgate:0.3.0
           args: [run, --slo=500ms, --bootstrap-servers=kafka:9092, --metrics-host=0.0.0.0, --metrics-port=9465]
           env: [{name: JAVA_OPTS, value: -Xmx1g}]
           # Such as HEADGATE_KAFKA_SECURITY_PROTOCOL and HEADGATE_KAFKA_SASL_JAAS_CONFIG.

@@ -22,7 +22,7 @@ spec:
         # A pod is ready only while all its containers run and pass their probes, and the service must
         # stay in rotation without its agent. So this one has no probes, and outlives the agent.
         - name: headgate
-          image: headgate:0.1.0
+          image: headgate:0.3.0
           command:
             - sh
             - -c

@@ -3,7 +3,7 @@
 mode: fleet
 
 # Build it with deploy/Dockerfile, and push it where the cluster can pull it.
-image: headgate:0.1.0
+image: headgate:0.3.0
 imagePullSecrets: []
 
 replicas: 2
