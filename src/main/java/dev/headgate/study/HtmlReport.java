@@ -15,6 +15,8 @@ public final class HtmlReport {
                 .append(
                         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Headgate analysis</title><style>")
                 .append(Assets.styles())
+                // Its tables are wider than the status page's.
+                .append(".grid{grid-template-columns:repeat(auto-fit,minmax(min(100%,560px),1fr))}")
                 .append("</style></head><body><header><h1>Headgate analysis</h1></header><main><p>")
                 .append(escape(report.headline()))
                 .append("</p>\n");

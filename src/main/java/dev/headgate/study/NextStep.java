@@ -63,6 +63,7 @@ record NextStep(double objective, String why, String command) {
                                 ? "that were not refused took"
                                 : "take, in a replay at a load of at most " + HEALTHY_LOAD + ",")
                         + " up to " + Durations.format(slow)
+                        + (nodes.stream().anyMatch(node -> node.subject.log().size() < node.subject.log().endings().requests()) ? ", outside the incidents" : "")
                         + ". See what Headgate and its peers would miss near and past capacity:",
                 "headgate compare --slo " + Durations.format(objective) + " --load 0.9,1.5 " + reading);
     }

@@ -38,7 +38,7 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         TextTable table = new TextTable("estimate", "value", "95% interval");
         table.add("arrival rate", TextTable.number(estimates.arrivalRate()) + "/s", "");
         table.add("mean demand", Durations.format(estimates.meanDemand()), "");
-        table.add("mean run", Durations.format(log.meanRun()), "");
+        table.add(log.size() < log.endings().requests() ? "mean run, with the incidents" : "mean run", Durations.format(log.meanRun()), "");
         table.add(
                 "load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores")
                         + (analysis.subject.capacityKnown() ? "" : ", a guess"),

@@ -44,7 +44,7 @@ public final class Dialects {
             .with(Role.BYTES, "by");
 
     public static final Dialect VEGETA = new Dialect("Vegeta", START, 1e-9)
-            .markedBy("attack", "seq", "latency")
+            .markedBy("attack", "latency")
             .with(Role.START, "timestamp")
             .with(Role.DURATION, "latency")
             .with(Role.METHOD, "method")

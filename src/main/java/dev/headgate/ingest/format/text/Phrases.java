@@ -63,7 +63,7 @@ final class Phrases {
     private static Phrase uwsgi(String unitName, double unit) {
         return phrase(
                 new Dialect("uWSGI", false, unit),
-                " => generated ",
+                "|req:",
                 "(?<= )(?<method>[A-Z]{3,10}) " + PATH + " => generated " + BYTES + " bytes in (?<duration>\\d{1,12}) " + unitName
                         + " (?:via \\w{1,10}\\(\\) )?\\(HTTP/[\\d.]{1,3} (?<status>\\d{1,3})\\)");
     }

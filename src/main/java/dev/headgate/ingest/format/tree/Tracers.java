@@ -1,5 +1,7 @@
 package dev.headgate.ingest.format.tree;
 
+import dev.headgate.ingest.format.row.Numbers;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.wire.Json;
@@ -93,9 +95,10 @@ public final class Tracers {
         Map<String, String> own = new HashMap<>();
         own.put(Spans.TRACER, tracer);
         own.put("kind", kind.isEmpty() ? "SPAN_KIND_INTERNAL" : "SPAN_KIND_" + kind.toUpperCase(Locale.ROOT));
-        if (start instanceof Number from && duration instanceof Number length) {
-            own.put("startTimeUnixNano", from.longValue() + "000");
-            own.put("endTimeUnixNano", (from.longValue() + length.longValue()) + "000");
+        if (Numbers.isPlain(text(start)) && Numbers.isPlain(text(duration))) {
+            long from = (long) Double.parseDouble(text(start));
+            own.put("startTimeUnixNano", from + "000");
+            own.put("endTimeUnixNano", (from + (long) Double.parseDouble(text(duration))) + "000");
         }
         return own;
     }
@@ -120,6 +123,6 @@ public final class Tracers {
         if (value instanceof Double number && Double.isFinite(number)) {
             return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
         }
-        return value instanceof String || value instanceof Number || value instanceof Boolean ? value.toString() : "";
+        return value instanceof String || value instanceof Number || value instanceof Boolean ? value.toString().strip() : "";
     }
 }
