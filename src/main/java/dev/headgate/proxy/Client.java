@@ -1,5 +1,7 @@
 package dev.headgate.proxy;
 
+import io.netty.channel.socket.DuplexChannel;
+
 import static java.util.Objects.requireNonNull;
 
 import io.netty.channel.Channel;
@@ -63,14 +65,23 @@ final class Client extends ChannelInboundHandlerAdapter {
             exchange.tick(idleSeconds);
         } else if (!channel().isOpen()) {
             requireNonNull(clock).cancel(false);
-        } else if (channel().bytesBeforeUnwritable() < channel().config().getWriteBufferHighWaterMark()) {
-            // The last answer is still on its way.
+        } else if (isStillWriting()) {
             if (idleSeconds > proxy.settings.timeoutSeconds()) {
                 Channels.close(channel());
             }
         } else if (proxy.draining || idleSeconds > (closing ? LINGER_SECONDS : ProxySettings.IDLE_SECONDS)) {
             Channels.close(channel());
         }
+    }
+
+    /** Whether the last answer is still on its way. A channel whose output has ended says that it has no room. */
+    private boolean isStillWriting() {
+        return !(channel() instanceof DuplexChannel socket && socket.isOutputShutdown())
+                && channel().bytesBeforeUnwritable() < channel().config().getWriteBufferHighWaterMark();
+    }
+
+    boolean stoppedSending() {
+        return inputEnded;
     }
 
     void notIdle() {

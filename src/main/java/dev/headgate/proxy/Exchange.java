@@ -1,5 +1,7 @@
 package dev.headgate.proxy;
 
+import io.netty.channel.ChannelOption;
+
 import static java.util.Objects.requireNonNull;
 
 import io.netty.channel.Channel;
@@ -28,6 +30,9 @@ final class Exchange {
     private static final long UPLOAD_MILLIS = 100;
 
     private static final long DOWNLOAD_MILLIS = 250;
+
+    /** So long does a client wait for {@code 100 Continue}. That time is the server's, and no slow upload. */
+    private static final long CONTINUE_MILLIS = 1000;
 
     private enum Stage {
         GATHERING,
@@ -165,10 +170,14 @@ final class Exchange {
         Channels.write(upstream, request.forUpstream(client.channel(), opened.isHttp2(), proxy.settings));
         held.writeTo(upstream, requestEnded);
         if (!requestEnded) {
-            setAlarm(this::streams, UPLOAD_MILLIS);
+            setAlarm(this::streams, awaitsContinue() ? CONTINUE_MILLIS : UPLOAD_MILLIS);
         }
         upstream.flush();
         pace();
+    }
+
+    private boolean awaitsContinue() {
+        return !heardBack && !bodySeen && HttpUtil.is100ContinueExpected(request.head);
     }
 
     void fromUpstream(Object message) {
@@ -239,6 +248,9 @@ final class Exchange {
         client.channel().pipeline().remove(Http1.ResponseEncoder.class);
         client.channel().pipeline().remove(Http1.RequestDecoder.class);
         upstream.pipeline().remove(Http1.ResponseDecoder.class);
+        if (client.stoppedSending() && stage == Stage.TUNNEL) {
+            clientStoppedSending();
+        }
     }
 
     /** All that the upstream has sent so far has been read. */
@@ -258,7 +270,7 @@ final class Exchange {
         cancelAlarm();
         streams = true;
         admission.streams();
-        if (clientGone) {
+        if (clientGone || (endless && stage != Stage.TUNNEL && client.stoppedSending())) {
             abandon();
         }
     }
@@ -316,6 +328,10 @@ final class Exchange {
         close(false);
         if (begun || clientGone) {
             own.body().release();
+            if (!request.takesInterim() && client.channel().isOpen()) {
+                // In HTTP/1.0 only a reset tells a part from the whole.
+                client.channel().config().setOption(ChannelOption.SO_LINGER, 0);
+            }
             client.abort(resetCode);
         } else {
             boolean again = request.forClient(own.head(), requestEnded && !proxy.draining);
@@ -359,7 +375,7 @@ final class Exchange {
             abandon();
         } else if (silentSeconds > (endless ? Math.max(allowed, ProxySettings.STREAM_IDLE_SECONDS) : allowed)) {
             proxy.faults.count(Faults.Kind.TIMEOUT, "nothing passed for " + allowed + " s");
-            HttpResponseStatus status = requestEnded || !hasRoom()
+            HttpResponseStatus status = requestEnded || !hasRoom() || awaitsContinue()
                     ? HttpResponseStatus.GATEWAY_TIMEOUT
                     : HttpResponseStatus.REQUEST_TIMEOUT;
             answer(Answers.text(request, status, "nothing passed for " + allowed + " s"));

@@ -54,6 +54,10 @@ final class Http1 {
             this.toHead = toHead;
         }
 
+        boolean hasUnreadBytes() {
+            return actualReadableBytes() > 0;
+        }
+
         @Override
         protected boolean isContentAlwaysEmpty(HttpMessage message) {
             return toHead.getAsBoolean() || super.isContentAlwaysEmpty(message);

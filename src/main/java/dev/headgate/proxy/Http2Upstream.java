@@ -1,5 +1,13 @@
 package dev.headgate.proxy;
 
+import io.netty.handler.codec.http2.Http2FrameCodec;
+
+import java.util.Optional;
+
+import java.util.ArrayList;
+
+import java.util.List;
+
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -27,7 +35,9 @@ final class Http2Upstream implements Upstream {
     private final Bootstrap bootstrap;
     private final EventExecutor loop;
     private final Http1Upstream older;
-    private @Nullable Handshake current;
+
+    /** More than one if the upstream allows fewer streams than the client has. */
+    private final List<Handshake> connections = new ArrayList<>(1);
 
     Http2Upstream(Bootstrap bootstrap, Http1Upstream older) {
         this.bootstrap = bootstrap.option(ChannelOption.AUTO_CLOSE, true);
@@ -37,18 +47,18 @@ final class Http2Upstream implements Upstream {
 
     @Override
     public Future<Lease> open(boolean fresh, boolean onlyHttp2) {
-        boolean usable = current != null && !current.spent;
-        if (!usable && !onlyHttp2 && older.isTheOnlyWay()) {
+        Optional<Handshake> usable = connections.stream().filter(Handshake::hasRoom).findFirst();
+        if (usable.isEmpty() && !onlyHttp2 && older.isTheOnlyWay()) {
             return older.open(fresh, false);
         }
-        Handshake connection = current != null && usable ? current : connect();
-        current = connection;
+        Handshake connection = usable.orElseGet(this::connect);
         Promise<Lease> opened = loop.newPromise();
         connection.done.addListener(done -> {
-            if (done.isSuccess()) {
+            if (done.isSuccess() && connection.isFull()) {
+                PromiseNotifier.cascade(open(fresh, onlyHttp2), opened);
+            } else if (done.isSuccess()) {
                 openStream(connection.done.getNow(), opened);
             } else if (done.cause() instanceof ProtocolException && !onlyHttp2) {
-                older.http2Failed();
                 PromiseNotifier.cascade(older.open(fresh, false), opened);
             } else {
                 opened.setFailure(done.cause());
@@ -78,6 +88,7 @@ final class Http2Upstream implements Upstream {
 
     private Handshake connect() {
         Handshake handshake = new Handshake();
+        connections.add(handshake);
         bootstrap
                 .clone()
                 .handler(new ChannelInitializer<>() {
@@ -106,8 +117,8 @@ final class Http2Upstream implements Upstream {
 
     /** The client has gone. */
     void close() {
-        if (current != null) {
-            Promise<Channel> done = current.done;
+        for (Handshake connection : List.copyOf(connections)) {
+            Promise<Channel> done = connection.done;
             done.addListener(any -> {
                 if (done.isSuccess()) {
                     Channels.close(done.getNow());
@@ -123,13 +134,22 @@ final class Http2Upstream implements Upstream {
         /** Whether it takes no more streams. */
         boolean spent;
 
+        boolean hasRoom() {
+            return !spent && !isFull();
+        }
+
+        boolean isFull() {
+            Http2FrameCodec codec = done.isSuccess() ? done.getNow().pipeline().get(Http2FrameCodec.class) : null;
+            return codec != null && codec.connection().numActiveStreams() > 0 && !codec.connection().local().canOpenStream();
+        }
+
         @Override
         public void channelActive(ChannelHandlerContext context) {
             Http2Connection.widenWindow(context.channel());
             loop.schedule(
                     () -> {
                         if (!done.isDone()) {
-                            fail(new IOException("it did not answer in HTTP/2 or any other protocol"));
+                            fail(new ProtocolException("it did not answer in HTTP/2"));
                             Channels.close(context.channel());
                         }
                     },
@@ -153,11 +173,16 @@ final class Http2Upstream implements Upstream {
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            // Only an answer in another protocol is remembered. A server that closes or is silent may be restarting.
+            if (!done.isDone() && !(cause instanceof IOException)) {
+                older.http2Failed();
+            }
             Channels.close(context.channel());
         }
 
         void fail(Throwable cause) {
             spent = true;
+            connections.remove(this);
             done.tryFailure(cause);
         }
     }

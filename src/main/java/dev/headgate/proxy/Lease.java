@@ -46,12 +46,18 @@ final class Lease extends ChannelInboundHandlerAdapter {
     /** {@code clean} says that a whole exchange has passed, and the upstream would take another. */
     void end(boolean clean) {
         exchange = null;
-        if (clean && pool != null) {
+        if (clean && pool != null && !hasSurplus()) {
             channel().config().setAutoRead(true);
             pool.takeBack(this);
         } else if (!clean || pool != null) {
             Channels.close(channel());
         }
+    }
+
+    /** Bytes beyond the end of an answer would be read as the start of the next request's. */
+    private boolean hasSurplus() {
+        Http1.ResponseDecoder decoder = channel().pipeline().get(Http1.ResponseDecoder.class);
+        return decoder != null && decoder.hasUnreadBytes();
     }
 
     @Override
@@ -73,6 +79,8 @@ final class Lease extends ChannelInboundHandlerAdapter {
     public void channelReadComplete(ChannelHandlerContext context) {
         if (exchange != null) {
             exchange.upstreamPaused();
+        } else if (hasSurplus()) {
+            Channels.close(channel());
         }
     }
 
@@ -105,6 +113,10 @@ final class Lease extends ChannelInboundHandlerAdapter {
         failure = cause instanceof IOException
                 ? String.valueOf(cause.getMessage())
                 : cause.getClass().getSimpleName();
+        // Before the decoder can take the closing for the end of an answer that has no length.
+        if (exchange != null && pool != null) {
+            exchange.upstreamClosed(failure);
+        }
         Channels.close(channel());
     }
 }

@@ -1,5 +1,7 @@
 package dev.headgate.proxy;
 
+import java.net.SocketException;
+
 import static dev.headgate.gate.StubAgent.eventually;
 import static dev.headgate.proxy.Rig.read;
 import static dev.headgate.proxy.Rig.write;
@@ -300,5 +302,55 @@ class ExchangeTest {
         assertThat(List.of(read(running, ""), read(waiting, "")))
                 .allMatch(text -> text.endsWith("Connection: close||ok"));
         closed.join();
+    }
+
+    @Test
+    void bytesBeyondAnAnswerNeverReachTheNextRequest() throws IOException {
+        Socket client = client("HEAD /page HTTP/1.1|Host: a||" + GET);
+        write(upstream("HEAD"), OK);
+        write(upstream("GET"), OK);
+
+        assertThat(read(client, "||ok")).doesNotContain("502");
+    }
+
+    @Test
+    void anAnswerWithNoLengthThatIsResetDoesNotPassForWhole() throws IOException {
+        Socket client = client(GET);
+        try (Socket upstream = upstream("GET")) {
+            write(upstream, "HTTP/1.1 200 OK||x");
+            read(client, "|x|");
+            upstream.setSoLinger(true, 0);
+        }
+
+        assertThat(read(client, "")).isEmpty();
+    }
+
+    @Test
+    void aClientOfHttp10IsResetIfItsAnswerIsCutShort() throws IOException {
+        Socket client = client("GET / HTTP/1.0||");
+        try (Socket upstream = upstream("GET")) {
+            write(upstream, "HTTP/1.1 200 OK|Transfer-Encoding: chunked||1|x|");
+            read(client, "||x");
+        }
+
+        assertThatThrownBy(() -> client.getInputStream().read()).isInstanceOf(SocketException.class);
+    }
+
+    @Test
+    void aClientThatNeverClosesAfterItsLastAnswerIsSoonCutOff() throws IOException {
+        Socket client = client("GET / HTTP/1.1||");
+        assertThat(read(client, "")).contains("400");
+
+        eventually().untilAsserted(() -> assertThatThrownBy(() -> write(client, "x")).isInstanceOf(IOException.class));
+    }
+
+    @Test
+    void aStreamWhoseClientLeftBeforeItBeganIsClosed() throws IOException {
+        Socket client = client(GET);
+        Socket upstream = upstream("GET");
+        client.close();
+        write(upstream, "HTTP/1.1 200 OK|Content-Type: text/event-stream||");
+
+        assertThat(read(upstream, "")).isEmpty();
     }
 }

@@ -211,4 +211,15 @@ class Http2Test {
             assertThat(node.output()).contains("201 b", "body", "77");
         }
     }
+
+    @Test
+    void aCallDoesNotWaitBehindAllTheStreamsThatTheUpstreamAllows() throws InterruptedException {
+        for (int i = 0; i < 4; i++) {
+            ClientCalls.asyncBidiStreamingCall(channel.newCall(CHAT, CallOptions.DEFAULT), noting(new LinkedBlockingQueue<>(), null))
+                    .onNext("open");
+            assertThat(atServer.take()).isEqualTo("open");
+        }
+
+        assertThat(echo("one more")).isEqualTo("one more");
+    }
 }
