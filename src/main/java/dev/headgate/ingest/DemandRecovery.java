@@ -82,10 +82,12 @@ final class DemandRecovery {
         SimpleRegression line = new SimpleRegression();
         DoubleSummaryStatistics demands = new DoubleSummaryStatistics();
         // The size of an error says nothing of the work behind it.
-        indices().filter(i -> log.outcome(i) == Outcome.OK && !Double.isNaN(log.demand(i) + log.bytes(i))).forEach(i -> {
-            line.addData(log.bytes(i), log.demand(i));
-            demands.accept(log.demand(i));
-        });
+        indices()
+                .filter(i -> log.outcome(i) == Outcome.OK && !Double.isNaN(log.demand(i) + log.bytes(i)))
+                .forEach(i -> {
+                    line.addData(log.bytes(i), log.demand(i));
+                    demands.accept(log.demand(i));
+                });
         return ByteCost.fitted(line, demands.getAverage());
     }
 

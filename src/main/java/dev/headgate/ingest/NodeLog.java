@@ -1,13 +1,6 @@
 package dev.headgate.ingest;
 
 import dev.headgate.wire.Failure;
-
-import java.util.TreeMap;
-
-import java.util.NavigableMap;
-
-import java.util.Map;
-
 import dev.headgate.wire.Outcome;
 import dev.headgate.wire.RequestEvent;
 import dev.headgate.wire.Worth;
@@ -15,7 +8,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 

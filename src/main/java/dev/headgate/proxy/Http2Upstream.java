@@ -1,19 +1,12 @@
 package dev.headgate.proxy;
 
-import io.netty.handler.codec.http2.Http2FrameCodec;
-
-import java.util.Optional;
-
-import java.util.ArrayList;
-
-import java.util.List;
-
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.handler.codec.http2.Http2FrameCodec;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2GoAwayFrame;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
@@ -26,8 +19,10 @@ import io.netty.util.concurrent.Promise;
 import io.netty.util.concurrent.PromiseNotifier;
 import java.io.IOException;
 import java.net.ProtocolException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** The upstream's side of one client's HTTP/2 connection. It is HTTP/2 as well, unless the upstream speaks only HTTP/1. */
 @SuppressWarnings("FutureReturnValueIgnored") // Listeners pass every outcome on.
@@ -47,7 +42,8 @@ final class Http2Upstream implements Upstream {
 
     @Override
     public Future<Lease> open(boolean fresh, boolean onlyHttp2) {
-        Optional<Handshake> usable = connections.stream().filter(Handshake::hasRoom).findFirst();
+        Optional<Handshake> usable =
+                connections.stream().filter(Handshake::hasRoom).findFirst();
         if (usable.isEmpty() && !onlyHttp2 && older.isTheOnlyWay()) {
             return older.open(fresh, false);
         }
@@ -140,7 +136,9 @@ final class Http2Upstream implements Upstream {
 
         boolean isFull() {
             Http2FrameCodec codec = done.isSuccess() ? done.getNow().pipeline().get(Http2FrameCodec.class) : null;
-            return codec != null && codec.connection().numActiveStreams() > 0 && !codec.connection().local().canOpenStream();
+            return codec != null
+                    && codec.connection().numActiveStreams() > 0
+                    && !codec.connection().local().canOpenStream();
         }
 
         @Override

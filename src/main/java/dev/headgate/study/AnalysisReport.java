@@ -21,7 +21,9 @@ import java.util.stream.Stream;
 public record AnalysisReport(Recording recording, List<Analysis> nodes, List<String> arguments) {
 
     long events() {
-        return nodes.stream().mapToLong(node -> node.subject.log().endings().requests()).sum();
+        return nodes.stream()
+                .mapToLong(node -> node.subject.log().endings().requests())
+                .sum();
     }
 
     String headline() {

@@ -1,9 +1,8 @@
 package dev.headgate.study;
 
-import dev.headgate.ingest.Endings;
-
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.headgate.control.settings.Objective;
+import dev.headgate.ingest.Endings;
 import dev.headgate.simulate.FcfsStage;
 import dev.headgate.simulate.Trace;
 import dev.headgate.wire.BadInputException;
@@ -53,7 +52,8 @@ public record CapacityPlan(
         int threads = (int) Math.ceil(THREAD_HEADROOM * subject.slots());
         List<String> notes = new ArrayList<>(subject.notes());
         if (subject.log().endings().failed() > 0) {
-            notes.add("In the log: " + subject.log().endings() + ". A request that failed counts for as long as it ran.");
+            notes.add(
+                    "In the log: " + subject.log().endings() + ". A request that failed counts for as long as it ran.");
         }
         boolean reachable = idle <= objective.seconds();
         if (!reachable) {
@@ -125,7 +125,8 @@ public record CapacityPlan(
     }
 
     public String text(Objective objective) {
-        TextTable table = new TextTable(capacityKnown ? "on " + cores + (cores == 1 ? " core" : " cores") : "capacity unknown", "");
+        TextTable table = new TextTable(
+                capacityKnown ? "on " + cores + (cores == 1 ? " core" : " cores") : "capacity unknown", "");
         table.add("load", TextTable.number(load));
         table.add("response now", Durations.format(achieved));
         table.add("response when idle", Durations.format(idle));
@@ -133,7 +134,10 @@ public record CapacityPlan(
         table.add("or replicas of this size", TextTable.number(replicas));
         table.add("threads for each replica", Integer.toString(threads));
         table.add(
-                "growth left", !capacityKnown ? "unknown" : Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
+                "growth left",
+                !capacityKnown
+                        ? "unknown"
+                        : Double.isNaN(growth) ? "-" : String.format(Locale.ROOT, "%+.0f%%", 100 * (growth - 1)));
         return "Node " + BadInputException.quote(node) + ", for " + objective + " with nothing refused\n" + table
                 + Stream.concat(resources.advice().stream(), notes.stream())
                         .map(note -> "  " + note + "\n")

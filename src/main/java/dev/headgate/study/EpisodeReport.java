@@ -21,13 +21,19 @@ final class EpisodeReport {
     static Section section(Timeline timeline) {
         List<Episode> episodes = timeline.episodes();
         TextTable table = new TextTable("what", "from", "for", "requests", "arrivals", "slowed first");
-        episodes.stream().limit(SHOWN).forEach(each -> table.add(
-                each.isGap() ? "gap" : "incident",
-                time(each.from()),
-                Durations.format(each.to() - each.from()),
-                Integer.toString(each.requests()),
-                each.isGap() ? "-" : each.arrivalsRose() ? "rose " + TextTable.number(each.arrivals()) + " times" : "did not rise",
-                each.routes().stream().map(BadInputException::quote).collect(Collectors.joining(", "))));
+        episodes.stream()
+                .limit(SHOWN)
+                .forEach(each -> table.add(
+                        each.isGap() ? "gap" : "incident",
+                        time(each.from()),
+                        Durations.format(each.to() - each.from()),
+                        Integer.toString(each.requests()),
+                        each.isGap()
+                                ? "-"
+                                : each.arrivalsRose()
+                                        ? "rose " + TextTable.number(each.arrivals()) + " times"
+                                        : "did not rise",
+                        each.routes().stream().map(BadInputException::quote).collect(Collectors.joining(", "))));
         return new Section(
                 "Incidents and gaps",
                 episodes.isEmpty() ? List.of() : List.of(table),
@@ -39,12 +45,14 @@ final class EpisodeReport {
         long gaps = timeline.episodes().stream().filter(Episode::isGap).count();
         long incidents = timeline.episodes().size() - gaps;
         if (timeline.mostlyBad()) {
-            return List.of("Warning: incidents fill most of this log, so its figures are those of a bad day; advice needs a calmer one.");
+            return List.of(
+                    "Warning: incidents fill most of this log, so its figures are those of a bad day; advice needs a calmer one.");
         }
         return timeline.episodes().isEmpty()
                 ? List.of()
                 : List.of("The estimates and the advice rest on the calm part of the log, without " + incidents
-                        + (incidents == 1 ? " incident and " : " incidents and ") + gaps + (gaps == 1 ? " gap." : " gaps."));
+                        + (incidents == 1 ? " incident and " : " incidents and ") + gaps
+                        + (gaps == 1 ? " gap." : " gaps."));
     }
 
     static String time(double epochSeconds) {
@@ -72,7 +80,8 @@ final class EpisodeReport {
             Json.figure(out, "arrivals", episode.arrivals());
             out.writeBooleanField("arrivalsRose", episode.arrivalsRose());
             out.writeFieldName("slowedFirst");
-            out.writeArray(episode.routes().toArray(String[]::new), 0, episode.routes().size());
+            out.writeArray(
+                    episode.routes().toArray(String[]::new), 0, episode.routes().size());
         }
         out.writeEndObject();
     }

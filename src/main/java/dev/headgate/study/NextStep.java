@@ -1,7 +1,6 @@
 package dev.headgate.study;
 
 import dev.headgate.ingest.Endings;
-
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.simulate.Scheduler;
 import dev.headgate.simulate.Trace;
@@ -37,11 +36,14 @@ record NextStep(double objective, String why, String command) {
         Endings endings = new Endings();
         nodes.forEach(node -> endings.add(node.subject.endings()));
         double requests = (double) endings.requests();
-        String failed = TextTable.percent((double) endings.failed() / requests) + " of the requests failed (" + endings.failures() + ")";
-        if ((double) (endings.timeouts() + endings.abandoned()) > MOST_UNANSWERED * requests || (double) endings.failed() > MOST_FAILED * requests) {
+        String failed = TextTable.percent((double) endings.failed() / requests) + " of the requests failed ("
+                + endings.failures() + ")";
+        if ((double) (endings.timeouts() + endings.abandoned()) > MOST_UNANSWERED * requests
+                || (double) endings.failed() > MOST_FAILED * requests) {
             return new NextStep(
                     Double.NaN,
-                    "No objective can be taken from this log: " + failed + ". Analyze a healthy stretch, or try your own objective:",
+                    "No objective can be taken from this log: " + failed
+                            + ". Analyze a healthy stretch, or try your own objective:",
                     "headgate compare --slo 500ms --load 0.9,1.5 " + reading);
         }
         // One objective serves all nodes, so the slowest sets it.
@@ -56,14 +58,20 @@ record NextStep(double objective, String why, String command) {
         double objective = roundUp(slow);
         return new NextStep(
                 objective,
-                "An objective of " + Durations.format(objective) + (100 * (double) endings.failed() > (100 - PERCENTILE) * requests
+                "An objective of " + Durations.format(objective)
+                        + (100 * (double) endings.failed() > (100 - PERCENTILE) * requests
                                 ? " fits the durations, but " + failed + ", and those miss any objective"
-                                : " is within reach") + ": 99% of requests "
+                                : " is within reach")
+                        + ": 99% of requests "
                         + (recorded > 0
                                 ? "that were not refused took"
                                 : "take, in a replay at a load of at most " + HEALTHY_LOAD + ",")
                         + " up to " + Durations.format(slow)
-                        + (nodes.stream().anyMatch(node -> node.subject.log().size() < node.subject.log().endings().requests()) ? ", outside the incidents" : "")
+                        + (nodes.stream()
+                                        .anyMatch(node -> node.subject.log().size()
+                                                < node.subject.log().endings().requests())
+                                ? ", outside the incidents"
+                                : "")
                         + ". See what Headgate and its peers would miss near and past capacity:",
                 "headgate compare --slo " + Durations.format(objective) + " --load 0.9,1.5 " + reading);
     }

@@ -1,17 +1,13 @@
 package dev.headgate.study;
 
-import dev.headgate.study.history.Episode;
-
-import dev.headgate.study.history.Timeline;
-
-import java.util.stream.Stream;
-
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.headgate.model.correlated.Correlogram;
 import dev.headgate.model.correlated.Variability;
 import dev.headgate.model.correlated.VariabilityCurve;
 import dev.headgate.simulate.Scheduler;
 import dev.headgate.simulate.Trace;
+import dev.headgate.study.history.Episode;
+import dev.headgate.study.history.Timeline;
 import dev.headgate.wire.Json;
 import java.io.IOException;
 import java.util.Arrays;
@@ -22,6 +18,7 @@ import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Lines over one axis, for {@code charts.js} to draw.
@@ -30,7 +27,8 @@ import java.util.stream.IntStream;
  * @param logarithmic which axes are: {@code "x"}, {@code "y"}, {@code "xy"} or neither
  * @param marks stretches of time to shade
  */
-record Plot(String title, String axis, String logarithmic, double[] x, Map<String, double[]> lines, List<Episode> marks) {
+record Plot(
+        String title, String axis, String logarithmic, double[] x, Map<String, double[]> lines, List<Episode> marks) {
     private static final int LAGS = 100;
     private static final double[] LOADS = {0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95};
     private static final int TAIL_POINTS = 24;
@@ -40,7 +38,8 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
     }
 
     static List<Plot> of(Analysis analysis) {
-        return Stream.concat(overTime(analysis.subject.timeline()).stream(), models(analysis).stream()).toList();
+        return Stream.concat(overTime(analysis.subject.timeline()).stream(), models(analysis).stream())
+                .toList();
     }
 
     private static List<Plot> overTime(Timeline timeline) {
@@ -49,8 +48,16 @@ record Plot(String title, String axis, String logarithmic, double[] x, Map<Strin
         rates.put("failed or refused", timeline.lost());
         return Stream.of(
                         new Plot("Requests a second", "", "", timeline.times(), rates, timeline.episodes()),
-                        new Plot("Mean latency (seconds)", "", "", timeline.times(), Map.of("latency", timeline.latency()), timeline.episodes()))
-                .filter(plot -> plot.lines.values().stream().flatMapToDouble(Arrays::stream).anyMatch(Double::isFinite))
+                        new Plot(
+                                "Mean latency (seconds)",
+                                "",
+                                "",
+                                timeline.times(),
+                                Map.of("latency", timeline.latency()),
+                                timeline.episodes()))
+                .filter(plot -> plot.lines.values().stream()
+                        .flatMapToDouble(Arrays::stream)
+                        .anyMatch(Double::isFinite))
                 .toList();
     }
 

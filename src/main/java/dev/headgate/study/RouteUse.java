@@ -1,8 +1,7 @@
 package dev.headgate.study;
 
-import dev.headgate.ingest.Endings;
-
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.headgate.ingest.Endings;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Durations;
@@ -85,7 +84,8 @@ public final class RouteUse {
     }
 
     Section section() {
-        TextTable table = new TextTable("route", "requests", "refused", "errors", "timed out", "abandoned", "share of work", "mean run");
+        TextTable table = new TextTable(
+                "route", "requests", "refused", "errors", "timed out", "abandoned", "share of work", "mean run");
         List<Map.Entry<String, Sums>> sorted = mostWorkFirst();
         double work = work();
         Sums rest = new Sums();

@@ -15,8 +15,12 @@ import java.util.stream.Stream;
 record Section(String title, List<TextTable> tables, List<String> remarks) {
 
     static List<Section> of(Analysis analysis) {
-        List<Section> sections = new ArrayList<>(
-                List.of(traffic(analysis), EpisodeReport.section(analysis.subject.timeline()), analysis.resources.section(), forecasts(analysis), heldOut(analysis)));
+        List<Section> sections = new ArrayList<>(List.of(
+                traffic(analysis),
+                EpisodeReport.section(analysis.subject.timeline()),
+                analysis.resources.section(),
+                forecasts(analysis),
+                heldOut(analysis)));
         if (!analysis.policies.isEmpty()) {
             TextTable table = new TextTable("policy", "mean", "p99");
             analysis.policies.forEach(each -> table.add(
@@ -38,7 +42,10 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         TextTable table = new TextTable("estimate", "value", "95% interval");
         table.add("arrival rate", TextTable.number(estimates.arrivalRate()) + "/s", "");
         table.add("mean demand", Durations.format(estimates.meanDemand()), "");
-        table.add(log.size() < log.endings().requests() ? "mean run, with the incidents" : "mean run", Durations.format(log.meanRun()), "");
+        table.add(
+                log.size() < log.endings().requests() ? "mean run, with the incidents" : "mean run",
+                Durations.format(log.meanRun()),
+                "");
         table.add(
                 "load on " + analysis.subject.cores() + (analysis.subject.cores() == 1 ? " core" : " cores")
                         + (analysis.subject.capacityKnown() ? "" : ", a guess"),
@@ -51,9 +58,7 @@ record Section(String title, List<TextTable> tables, List<String> remarks) {
         add(table, "Hurst parameter", estimates.hurst());
         table.add("regime", Labels.of(estimates.regime()), "");
         return new Section(
-                "Node " + BadInputException.quote(log.node()) + ": " + log.endings(),
-                List.of(table),
-                List.of());
+                "Node " + BadInputException.quote(log.node()) + ": " + log.endings(), List.of(table), List.of());
     }
 
     private static void add(TextTable table, String name, Interval interval) {

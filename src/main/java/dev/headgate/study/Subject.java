@@ -1,26 +1,20 @@
 package dev.headgate.study;
 
-import dev.headgate.study.history.PeakHour;
-
-import dev.headgate.study.history.Episode;
-
-import dev.headgate.study.history.Timeline;
-
-import dev.headgate.ingest.Endings;
-
-import java.util.function.Consumer;
-
 import dev.headgate.estimate.knee.Capacity;
 import dev.headgate.estimate.knee.RecordedKnee;
 import dev.headgate.ingest.ByteCost;
+import dev.headgate.ingest.Endings;
 import dev.headgate.ingest.NodeLog;
 import dev.headgate.simulate.Trace;
+import dev.headgate.study.history.Episode;
+import dev.headgate.study.history.PeakHour;
+import dev.headgate.study.history.Timeline;
 import dev.headgate.wire.BadInputException;
-import dev.headgate.wire.Outcome;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 
@@ -56,7 +50,8 @@ public record Subject(
     }
 
     /** Without its incidents and gaps. {@code asRead} sees that part while it still has its waits and runs. */
-    public static Subject calm(NodeLog log, OptionalInt givenCores, Optional<ByteCost> byteCost, Consumer<NodeLog> asRead) {
+    public static Subject calm(
+            NodeLog log, OptionalInt givenCores, Optional<ByteCost> byteCost, Consumer<NodeLog> asRead) {
         return of(log, givenCores, byteCost, true, asRead);
     }
 
@@ -117,7 +112,8 @@ public record Subject(
                         "There are no durations. With --load, demand is taken as proportional to 5,000 + bytes and times are only relative to each other; --byte-cost gives them a scale.");
             case UNKNOWN -> notes.add("There are no durations or sizes, so only arrivals can be described.");
         }
-        return new Subject(log, cores, slots, demands, routes, slowResponse, capacityKnown, endings, timeline, peak, notes);
+        return new Subject(
+                log, cores, slots, demands, routes, slowResponse, capacityKnown, endings, timeline, peak, notes);
     }
 
     private static double slowResponse(NodeLog log) {
@@ -132,7 +128,9 @@ public record Subject(
 
     /** A surge shows capacity. Any other incident slows requests for a cause of its own, and would pass for a limit. */
     private static RecordedKnee knee(NodeLog log, Timeline timeline) {
-        List<Episode> misleading = timeline.episodes().stream().filter(each -> !each.arrivalsRose() && !timeline.mostlyBad()).toList();
+        List<Episode> misleading = timeline.episodes().stream()
+                .filter(each -> !each.arrivalsRose() && !timeline.mostlyBad())
+                .toList();
         return RecordedKnee.of(
                 IntStream.range(0, Math.min(log.size(), KNEE_REQUESTS))
                         .filter(i -> misleading.stream().noneMatch(each -> each.contains(i)))
@@ -160,7 +158,8 @@ public record Subject(
 
     /** The same, of the peak hour if there is one. */
     Trace busiestTrace(int most) {
-        return timed(peak.map(hour -> trace(hour.first(), hour.first() + Math.min(most, hour.requests()))).orElseGet(() -> trace(most)));
+        return timed(peak.map(hour -> trace(hour.first(), hour.first() + Math.min(most, hour.requests())))
+                .orElseGet(() -> trace(most)));
     }
 
     private Trace timed(Trace trace) {

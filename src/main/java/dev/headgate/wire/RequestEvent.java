@@ -50,9 +50,35 @@ public record RequestEvent(
     }
 
     /** As an event has it, which does not say how a request failed. */
-    public RequestEvent(String node, double arrival, String route, Outcome outcome, double waited, double run, double demand,
-            long bytes, List<Stage> stages, String service, Worth worth, String tenant, List<Use> uses) {
-        this(node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, Failure.UNSAID);
+    public RequestEvent(
+            String node,
+            double arrival,
+            String route,
+            Outcome outcome,
+            double waited,
+            double run,
+            double demand,
+            long bytes,
+            List<Stage> stages,
+            String service,
+            Worth worth,
+            String tenant,
+            List<Use> uses) {
+        this(
+                node,
+                arrival,
+                route,
+                outcome,
+                waited,
+                run,
+                demand,
+                bytes,
+                stages,
+                service,
+                worth,
+                tenant,
+                uses,
+                Failure.UNSAID);
     }
 
     /** A request that used no resource. */
@@ -120,7 +146,8 @@ public record RequestEvent(
     @Override
     public RequestEvent withNode(String name) {
         return new RequestEvent(
-                name, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, failure);
+                name, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses,
+                failure);
     }
 
     @Override
@@ -131,7 +158,8 @@ public record RequestEvent(
 
     public RequestEvent withRoute(String name) {
         return new RequestEvent(
-                node, arrival, name, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, failure);
+                node, arrival, name, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses,
+                failure);
     }
 
     public RequestEvent withArrival(double time) {
@@ -141,16 +169,21 @@ public record RequestEvent(
 
     public RequestEvent withDemand(double seconds) {
         return new RequestEvent(
-                node, arrival, route, outcome, waited, run, seconds, bytes, stages, service, worth, tenant, uses, failure);
+                node, arrival, route, outcome, waited, run, seconds, bytes, stages, service, worth, tenant, uses,
+                failure);
     }
 
     public RequestEvent withFailure(Failure how) {
-        return how == failure ? this : new RequestEvent(
-                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses, how);
+        return how == failure
+                ? this
+                : new RequestEvent(
+                        node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, uses,
+                        how);
     }
 
     public RequestEvent withUses(List<Use> others) {
         return new RequestEvent(
-                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, others, failure);
+                node, arrival, route, outcome, waited, run, demand, bytes, stages, service, worth, tenant, others,
+                failure);
     }
 }

@@ -121,8 +121,14 @@ class DocsTest {
     @Test
     void theManualAndTheDeploymentFilesNameTheVersionThatIsBuilt() throws IOException {
         Set<String> built = found("(?m)^  <version>(.+)</version>", Files.readString(Path.of("pom.xml")));
-        for (String file : List.of("README.md", "docs/java.md", "deploy/Dockerfile", "deploy/helm/headgate/Chart.yaml",
-                "deploy/helm/headgate/values.yaml", "deploy/kubernetes/fleet.yaml", "deploy/kubernetes/sidecar.yaml")) {
+        for (String file : List.of(
+                "README.md",
+                "docs/java.md",
+                "deploy/Dockerfile",
+                "deploy/helm/headgate/Chart.yaml",
+                "deploy/helm/headgate/values.yaml",
+                "deploy/kubernetes/fleet.yaml",
+                "deploy/kubernetes/sidecar.yaml")) {
             assertThat(found("(?:headgate:|ersion: |<version>)(\\d+\\.\\d+\\.\\d+)", Files.readString(Path.of(file))))
                     .as(file)
                     .isEqualTo(built);

@@ -1,13 +1,12 @@
 package dev.headgate.gate;
 
-import dev.headgate.gate.adapter.Link;
-
 import static dev.headgate.gate.StubAgent.burn;
 import static dev.headgate.gate.StubAgent.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.core.JsonFactory;
+import dev.headgate.gate.adapter.Link;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.Heartbeat;
 import dev.headgate.wire.RequestEvent;

@@ -100,7 +100,8 @@ class TracersTest {
     private static String span(String key, String value, String otherKey, String other) {
         String attribute = "{'key':'%s','value':{'stringValue':'%s'}}";
         return ("{'resourceSpans':[{'scopeSpans':[{'spans':[{'name':'a','kind':2,'startTimeUnixNano':'1790000000000000000',"
-                        + "'endTimeUnixNano':'1790000000024000000','attributes':[" + attribute.formatted(key, value) + ","
+                        + "'endTimeUnixNano':'1790000000024000000','attributes':[" + attribute.formatted(key, value)
+                        + ","
                         + attribute.formatted(otherKey, other) + "]}]}]}]}")
                 .replace('\'', '"');
     }
@@ -109,7 +110,8 @@ class TracersTest {
     @ValueSource(strings = {"", ",GET,http://shop.example/items/17,QTogYg0K"})
     void vegetasTableHasNoHeaderAndCountsNanoseconds(String newerColumns) {
         NodeLog log = read("1790000000000000000,200,24000000,0,900,,b2s=,,0" + newerColumns + "\n"
-                + "1790000000400000000,0,30000000000,0,0,\"Get \"\"/\"\": context deadline exceeded\",,,1" + newerColumns + "\n");
+                + "1790000000400000000,0,30000000000,0,0,\"Get \"\"/\"\": context deadline exceeded\",,,1"
+                + newerColumns + "\n");
 
         assertThat(log.arrival(0)).isCloseTo(1_790_000_000, within(1e-3));
         assertThat(log.run(0)).isCloseTo(0.024, within(1e-6));
@@ -119,9 +121,10 @@ class TracersTest {
 
     @Test
     void uwsgiStampsTheStartWithItsYearLast() {
-        NodeLog log = read("*** Starting uWSGI 2.0.28 (64bit) on [Tue Sep  1 14:13:19 2026] ***\n"
-                + "[pid: 41|app: 0|req: 1/1] 192.0.2.1 () {34 vars in 512 bytes} [Tue Sep  1 14:13:20 2026] GET /a => generated"
-                + " 9 bytes in 5000000 micros via sendfile() (HTTP/1.1 200) 2 headers in 71 bytes (0 switches on core 0)\n");
+        NodeLog log = read(
+                "*** Starting uWSGI 2.0.28 (64bit) on [Tue Sep  1 14:13:19 2026] ***\n"
+                        + "[pid: 41|app: 0|req: 1/1] 192.0.2.1 () {34 vars in 512 bytes} [Tue Sep  1 14:13:20 2026] GET /a => generated"
+                        + " 9 bytes in 5000000 micros via sendfile() (HTTP/1.1 200) 2 headers in 71 bytes (0 switches on core 0)\n");
 
         assertThat(log.arrival(0)).isBetween(1_788_272_000.0, 1_788_272_001.0);
         assertThat(log.run(0)).isEqualTo(5);
@@ -143,9 +146,12 @@ class TracersTest {
 
     @Test
     void vegetasBinaryResultsAreNamed() throws IOException {
-        byte[] gob = HexFormat.of().parseHex("ff9d7f03010106526573756c7401ff8000010c010641747461636b010c00010353657101060001");
+        byte[] gob = HexFormat.of()
+                .parseHex("ff9d7f03010106526573756c7401ff8000010c010641747461636b010c00010353657101060001");
 
-        assertThat(Run.of("analyze", Files.write(folder.resolve("results.bin"), gob)).err()).contains("vegeta encode");
+        assertThat(Run.of("analyze", Files.write(folder.resolve("results.bin"), gob))
+                        .err())
+                .contains("vegeta encode");
     }
 
     @Test
@@ -153,6 +159,7 @@ class TracersTest {
         Path log = Files.writeString(folder.resolve("own.csv"), "time,latency\n1790000000,24000000\n");
 
         assertThat(Run.of("analyze", log).err()).contains("or ns; pass --duration-unit");
-        assertThat(Run.of("analyze", "--json", "--duration-unit", "ns", log).figure("meanRun")).isEqualTo(0.024);
+        assertThat(Run.of("analyze", "--json", "--duration-unit", "ns", log).figure("meanRun"))
+                .isEqualTo(0.024);
     }
 }

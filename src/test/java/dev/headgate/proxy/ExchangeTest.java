@@ -1,7 +1,5 @@
 package dev.headgate.proxy;
 
-import java.net.SocketException;
-
 import static dev.headgate.gate.StubAgent.eventually;
 import static dev.headgate.proxy.Rig.read;
 import static dev.headgate.proxy.Rig.write;
@@ -17,6 +15,7 @@ import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.SocketException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -341,7 +340,9 @@ class ExchangeTest {
         Socket client = client("GET / HTTP/1.1||");
         assertThat(read(client, "")).contains("400");
 
-        eventually().untilAsserted(() -> assertThatThrownBy(() -> write(client, "x")).isInstanceOf(IOException.class));
+        eventually()
+                .untilAsserted(
+                        () -> assertThatThrownBy(() -> write(client, "x")).isInstanceOf(IOException.class));
     }
 
     @Test

@@ -215,7 +215,8 @@ class Http2Test {
     @Test
     void aCallDoesNotWaitBehindAllTheStreamsThatTheUpstreamAllows() throws InterruptedException {
         for (int i = 0; i < 4; i++) {
-            ClientCalls.asyncBidiStreamingCall(channel.newCall(CHAT, CallOptions.DEFAULT), noting(new LinkedBlockingQueue<>(), null))
+            ClientCalls.asyncBidiStreamingCall(
+                            channel.newCall(CHAT, CallOptions.DEFAULT), noting(new LinkedBlockingQueue<>(), null))
                     .onNext("open");
             assertThat(atServer.take()).isEqualTo("open");
         }

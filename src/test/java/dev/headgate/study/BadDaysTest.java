@@ -45,7 +45,8 @@ class BadDaysTest {
             while (order && locked.test(end)) {
                 end += 0.5;
             }
-            text.append(String.format(Locale.ROOT, "%.4f,%s,200,%.5f\n", START + time, order ? "/order" : "/item", end - time));
+            text.append(String.format(
+                    Locale.ROOT, "%.4f,%s,200,%.5f\n", START + time, order ? "/order" : "/item", end - time));
             time += random.nextExponential() / rate.applyAsDouble(time);
         }
         return Files.writeString(folder.resolve("log.csv"), text);
@@ -61,7 +62,9 @@ class BadDaysTest {
     @ValueSource(longs = {1, 2})
     void aLockASurgeAndAGapAreListedAndTheAdviceIsThatOfTheCalm(long seed) throws IOException {
         Path calm = log(seed, 200, time -> 30, time -> false);
-        double objective = json("analyze", "--json", "--load", "0.5", calm).get("suggestedObjective").asDouble();
+        double objective = json("analyze", "--json", "--load", "0.5", calm)
+                .get("suggestedObjective")
+                .asDouble();
         Path bad = log(
                 seed,
                 600,
@@ -82,7 +85,8 @@ class BadDaysTest {
         assertThat(node.at("/gaps/0/to").asDouble() - START).isCloseTo(500, within(2.0));
         assertThat(node.at("/estimates/arrivalRate").asDouble()).isCloseTo(30, within(1.5));
         assertThat(report.get("suggestedObjective").asDouble()).isBetween(objective / 1.5, objective * 1.5);
-        assertThat(report.get("events").asInt()).isEqualTo(Files.readAllLines(bad).size() - 1);
+        assertThat(report.get("events").asInt())
+                .isEqualTo(Files.readAllLines(bad).size() - 1);
         assertThat(Files.readString(page)).contains("Incidents and gaps", "&quot;label&quot;:&quot;gap&quot;");
     }
 
@@ -98,7 +102,8 @@ class BadDaysTest {
     void aDailyCycleIsSizedForItsPeak() throws IOException {
         Path day = log(4, 86_400, time -> time > 36_000 && time < 43_200 ? 0.5 : 0.1, time -> false);
 
-        JsonNode plan = json("plan", "--json", "--cores", "4", "--slo", "1s", day).at("/nodes/0");
+        JsonNode plan =
+                json("plan", "--json", "--cores", "4", "--slo", "1s", day).at("/nodes/0");
 
         assertThat(plan.get("notes").toString()).contains("Traffic follows the day");
         assertThat(plan.get("load").asDouble()).isCloseTo(0.5 * 0.02 / 4, within(3e-4));
@@ -132,9 +137,11 @@ class BadDaysTest {
 
     @Test
     void aShortLogIsRepeatedOrSaidToBeTooShort() throws IOException {
-        assertThat(Run.of("compare", "--cores", "4", "--slo", "1s", log(7, 33, time -> 10, time -> false)).err())
+        assertThat(Run.of("compare", "--cores", "4", "--slo", "1s", log(7, 33, time -> 10, time -> false))
+                        .err())
                 .contains("so it is played 4 times.");
-        assertThat(Run.of("compare", "--cores", "4", "--slo", "1s", log(7, 5, time -> 10, time -> false)).err())
+        assertThat(Run.of("compare", "--cores", "4", "--slo", "1s", log(7, 5, time -> 10, time -> false))
+                        .err())
                 .contains("too short to compare on");
     }
 
@@ -145,7 +152,8 @@ class BadDaysTest {
         assertThat(Run.of("analyze", log).out())
                 .contains("40 requests, 0 refused, 0 errors, 30 timed out, 0 abandoned", "No objective can be taken")
                 .doesNotContain("within reach");
-        assertThat(json("analyze", "--json", log).at("/routes/0/timeouts").asInt()).isEqualTo(30);
+        assertThat(json("analyze", "--json", log).at("/routes/0/timeouts").asInt())
+                .isEqualTo(30);
     }
 
     @Test

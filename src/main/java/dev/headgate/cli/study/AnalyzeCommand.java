@@ -64,7 +64,8 @@ public final class AnalyzeCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Map<String, ResourceStudy> resources = new HashMap<>();
-        StudyOptions.Read read = study.readCalm(files, logs -> {}, log -> resources.put(log.node(), new ResourceStudy(log, slo.objective)));
+        StudyOptions.Read read = study.readCalm(
+                files, logs -> {}, log -> resources.put(log.node(), new ResourceStudy(log, slo.objective)));
         AnalysisReport report = new AnalysisReport(
                 read.recording(),
                 Progress.each(

@@ -1,19 +1,17 @@
 package dev.headgate.cli.study;
 
-import dev.headgate.study.TextTable;
-
-import dev.headgate.wire.Durations;
-
 import dev.headgate.cli.Converters;
 import dev.headgate.cli.ObjectiveOption;
 import dev.headgate.cli.Progress;
 import dev.headgate.simulate.Trace;
 import dev.headgate.study.Subject;
+import dev.headgate.study.TextTable;
 import dev.headgate.study.Workload;
 import dev.headgate.study.compare.Comparison;
 import dev.headgate.study.services.ServiceComparison;
 import dev.headgate.study.services.ServiceFile;
 import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Durations;
 import dev.headgate.wire.Labels;
 import java.io.File;
 import java.io.IOException;
@@ -133,10 +131,18 @@ public final class CompareCommand implements Callable<Integer> {
             trace = trace.then(trace);
         }
         if (seconds(entry.trace()) < LEAST_SECONDS) {
-            study.spec.commandLine().getErr().println(entry.name() + " lasts " + Durations.format(seconds(entry.trace()))
-                    + " at load " + TextTable.number(trace.load(entry.cores()))
-                    + (trace.size() > entry.trace().size() ? ", so it is played " + trace.size() / entry.trace().size() + " times" : "")
-                    + (seconds(trace) < LEAST_SECONDS / 2 ? ": too short to compare on, as limits are still being learned." : "."));
+            study.spec
+                    .commandLine()
+                    .getErr()
+                    .println(entry.name() + " lasts " + Durations.format(seconds(entry.trace()))
+                            + " at load " + TextTable.number(trace.load(entry.cores()))
+                            + (trace.size() > entry.trace().size()
+                                    ? ", so it is played "
+                                            + trace.size() / entry.trace().size() + " times"
+                                    : "")
+                            + (seconds(trace) < LEAST_SECONDS / 2
+                                    ? ": too short to compare on, as limits are still being learned."
+                                    : "."));
         }
         return new Entry(entry.name(), trace, entry.cores());
     }
@@ -160,7 +166,9 @@ public final class CompareCommand implements Callable<Integer> {
         study.cores = suite ? Integer.valueOf(suiteCores) : study.cores;
         List<Entry> entries = new ArrayList<>();
         for (String file : files) {
-            StudyOptions.Read read = loads.isEmpty() || suite ? study.read(List.of(file)) : study.readCalm(List.of(file), logs -> {}, log -> {});
+            StudyOptions.Read read = loads.isEmpty() || suite
+                    ? study.read(List.of(file))
+                    : study.readCalm(List.of(file), logs -> {}, log -> {});
             study.describe(read.recording());
             for (Subject subject : read.subjects()) {
                 String node = read.subjects().size() == 1

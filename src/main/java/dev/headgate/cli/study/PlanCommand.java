@@ -1,7 +1,5 @@
 package dev.headgate.cli.study;
 
-import java.util.stream.IntStream;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.headgate.cli.ObjectiveOption;
@@ -20,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;

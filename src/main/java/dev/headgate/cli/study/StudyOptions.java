@@ -1,7 +1,5 @@
 package dev.headgate.cli.study;
 
-import java.util.function.Function;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.cli.Converters;
@@ -17,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -60,7 +59,8 @@ final class StudyOptions {
         return cores == null ? OptionalInt.empty() : OptionalInt.of(cores);
     }
 
-    private Read read(List<String> files, Consumer<List<NodeLog>> asRead, Function<NodeLog, Subject> study) throws IOException {
+    private Read read(List<String> files, Consumer<List<NodeLog>> asRead, Function<NodeLog, Subject> study)
+            throws IOException {
         // Bad lines are shown only once the files have proved readable, so that a hopeless one gets a single message.
         List<String> skipped = new ArrayList<>();
         Recording recording = new Recording(input.hints(), new Skipped(skipped::add));

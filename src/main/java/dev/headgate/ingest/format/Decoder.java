@@ -1,7 +1,5 @@
 package dev.headgate.ingest.format;
 
-import dev.headgate.ingest.format.tree.Tracers;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.ingest.format.row.Parsed;
@@ -14,6 +12,7 @@ import dev.headgate.ingest.format.text.Table;
 import dev.headgate.ingest.format.text.TextFormats;
 import dev.headgate.ingest.format.tree.JsonRecord;
 import dev.headgate.ingest.format.tree.Otlp;
+import dev.headgate.ingest.format.tree.Tracers;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventScanner;

@@ -1,7 +1,5 @@
 package dev.headgate.ingest.format;
 
-import dev.headgate.ingest.format.tree.Tracers;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.ingest.format.row.Dialects;
@@ -13,6 +11,7 @@ import dev.headgate.ingest.format.row.Wrapped;
 import dev.headgate.ingest.format.tree.JsonRecord;
 import dev.headgate.ingest.format.tree.Otlp;
 import dev.headgate.ingest.format.tree.Spans;
+import dev.headgate.ingest.format.tree.Tracers;
 import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Event;
 import dev.headgate.wire.EventJson;

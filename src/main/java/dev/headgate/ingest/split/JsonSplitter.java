@@ -1,7 +1,5 @@
 package dev.headgate.ingest.split;
 
-import java.util.stream.IntStream;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.headgate.wire.Json;
@@ -9,6 +7,7 @@ import java.util.Arrays;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * Cuts JSON of any size and layout into small objects: the elements of an array, {@code entries} or {@code data}, each alone, and
@@ -179,7 +178,8 @@ final class JsonSplitter implements Splitter {
             brackets[depth] = bracket;
             openedAt[depth] = size;
             // Jaeger's spans are no batch: they need what follows them.
-            batch[depth] = bracket == '[' && BATCHES.contains(key)
+            batch[depth] = bracket == '['
+                    && BATCHES.contains(key)
                     && (key.startsWith("resource") || IntStream.range(0, depth).anyMatch(level -> batch[level]));
         } else if (depth < mutedFrom) {
             problem = "JSON nested deeper than " + Json.MAX_NESTING + " levels";

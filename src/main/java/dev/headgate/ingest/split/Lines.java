@@ -1,7 +1,6 @@
 package dev.headgate.ingest.split;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.headgate.wire.BadInputException;

@@ -31,9 +31,11 @@ final class Gaps {
                 longest.remove();
             }
         }
-        double rest = log.arrival(log.size() - 1) - log.arrival(0) - longest.stream().mapToDouble(each -> each).sum();
-        double least = Math.max(
-                LEAST_SECONDS, Math.max(TIMES_RECURRING * longest.element(), TIMES_MEAN * rest / log.size()));
+        double rest = log.arrival(log.size() - 1)
+                - log.arrival(0)
+                - longest.stream().mapToDouble(each -> each).sum();
+        double least =
+                Math.max(LEAST_SECONDS, Math.max(TIMES_RECURRING * longest.element(), TIMES_MEAN * rest / log.size()));
         return IntStream.range(1, log.size())
                 .filter(i -> before(log, i) >= least)
                 .mapToObj(i -> new Episode(log.arrival(i - 1), log.arrival(i), i, 0, List.of(), 0))

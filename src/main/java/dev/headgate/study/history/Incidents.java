@@ -67,7 +67,12 @@ final class Incidents {
         BitSet suspect = new BitSet();
         suspects.forEach(each -> suspect.set(each.first(), each.last() + 1));
         double calm = StatUtils.percentile(
-                slowdowns.sample().filter(i -> !suspect.get(i)).mapToDouble(slowdowns::of).filter(Double::isFinite).toArray(),
+                slowdowns
+                        .sample()
+                        .filter(i -> !suspect.get(i))
+                        .mapToDouble(slowdowns::of)
+                        .filter(Double::isFinite)
+                        .toArray(),
                 99);
         double severe = BEYOND_QUEUEING * calm > SLOW ? BEYOND_QUEUEING * calm : SLOW;
         IntPredicate isSevere = i -> slowdowns.of(i) > severe;

@@ -36,7 +36,9 @@ public record PeakHour(double from, int first, int requests, double times) {
             }
         }
         double mean = log.size() / hours;
-        return most >= PEAKED * mean && most >= mean + BEYOND_CHANCE * Math.sqrt(mean) && most > BEYOND_CHANCE * BEYOND_CHANCE
+        return most >= PEAKED * mean
+                        && most >= mean + BEYOND_CHANCE * Math.sqrt(mean)
+                        && most > BEYOND_CHANCE * BEYOND_CHANCE
                 ? Optional.of(new PeakHour(log.recordedArrival(first), first, most, most / mean))
                 : Optional.empty();
     }

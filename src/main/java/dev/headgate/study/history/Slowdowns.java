@@ -34,9 +34,11 @@ final class Slowdowns {
         sample = chosen.build().toArray();
         Map<String, DescriptiveStatistics> latencies = new HashMap<>();
         sample().filter(i -> log.outcome(i) == Outcome.OK && !Double.isNaN(log.run(i)))
-                .forEach(i -> latencies.computeIfAbsent(log.route(i), route -> new DescriptiveStatistics())
+                .forEach(i -> latencies
+                        .computeIfAbsent(log.route(i), route -> new DescriptiveStatistics())
                         .addValue(log.waited(i) + log.run(i)));
-        latencies.forEach((route, values) -> baselines.put(route, Math.max(LEAST_BASELINE, values.getPercentile(QUARTILE))));
+        latencies.forEach(
+                (route, values) -> baselines.put(route, Math.max(LEAST_BASELINE, values.getPercentile(QUARTILE))));
     }
 
     /** Indexes that lie evenly over the log's time. */

@@ -52,7 +52,9 @@ public record Timeline(
                         .sorted(Comparator.comparingDouble(Episode::from))
                         .toList(),
                 seconds(incidents) > (1 - LEAST_CALM) * (span - seconds(gaps)),
-                IntStream.range(0, steps).mapToDouble(at -> log.arrival(0) + (at + 0.5) * step).toArray(),
+                IntStream.range(0, steps)
+                        .mapToDouble(at -> log.arrival(0) + (at + 0.5) * step)
+                        .toArray(),
                 arrivals,
                 lost,
                 latency);

@@ -90,7 +90,9 @@ public final class Interpreter {
             text += " " + row.text(Role.ZONE);
         }
         RequestEvent request = request(row, dialect, node, stampRole, text);
-        return request != null && request.outcome() == Outcome.ERROR ? request.withFailure(Outcomes.failure(row)) : request;
+        return request != null && request.outcome() == Outcome.ERROR
+                ? request.withFailure(Outcomes.failure(row))
+                : request;
     }
 
     /** A spreadsheet may keep the day's number in one column and its fraction in another. */

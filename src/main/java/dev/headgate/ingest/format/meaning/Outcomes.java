@@ -1,11 +1,10 @@
 package dev.headgate.ingest.format.meaning;
 
-import dev.headgate.wire.Failure;
-
 import dev.headgate.ingest.format.row.Numbers;
 import dev.headgate.ingest.format.row.Role;
 import dev.headgate.ingest.format.row.Row;
 import dev.headgate.wire.BadInputException;
+import dev.headgate.wire.Failure;
 import dev.headgate.wire.Outcome;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -60,7 +59,9 @@ final class Outcomes {
 
     static Failure failure(Row row) {
         String status = row.text(Role.STATUS);
-        if (TIMED_OUT.contains(status) || row.text(Role.FLAGS).equals("H12") || TIME_LIMIT.matcher(row.text(Role.KIND)).find()) {
+        if (TIMED_OUT.contains(status)
+                || row.text(Role.FLAGS).equals("H12")
+                || TIME_LIMIT.matcher(row.text(Role.KIND)).find()) {
             return Failure.TIMEOUT;
         }
         // To a load test, no status is a connection that failed.

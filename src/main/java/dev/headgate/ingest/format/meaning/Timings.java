@@ -113,7 +113,9 @@ final class Timings {
             }
             return 1;
         }
-        String units = Numbers.isDigits(digits) && belowOne == 0 ? value < NANOS_FROM ? "ms or µs" : "ms, µs or ns" : "s or ms";
+        String units = Numbers.isDigits(digits) && belowOne == 0
+                ? value < NANOS_FROM ? "ms or µs" : "ms, µs or ns"
+                : "s or ms";
         String or = field.equals(Tail.LAST_FIELD)
                 ? ", or name the server with --format, or its fields with --log-format"
                 : "";

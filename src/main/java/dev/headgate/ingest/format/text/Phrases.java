@@ -64,8 +64,8 @@ final class Phrases {
         return phrase(
                 new Dialect("uWSGI", false, unit),
                 "|req:",
-                "(?<= )(?<method>[A-Z]{3,10}) " + PATH + " => generated " + BYTES + " bytes in (?<duration>\\d{1,12}) " + unitName
-                        + " (?:via \\w{1,10}\\(\\) )?\\(HTTP/[\\d.]{1,3} (?<status>\\d{1,3})\\)");
+                "(?<= )(?<method>[A-Z]{3,10}) " + PATH + " => generated " + BYTES + " bytes in (?<duration>\\d{1,12}) "
+                        + unitName + " (?:via \\w{1,10}\\(\\) )?\\(HTTP/[\\d.]{1,3} (?<status>\\d{1,3})\\)");
     }
 
     private static Phrase phrase(Dialect dialect, String mark, String pattern) {

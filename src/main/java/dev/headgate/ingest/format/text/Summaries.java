@@ -9,10 +9,11 @@ import java.util.regex.Pattern;
 final class Summaries {
     private static final Pattern CELLS = Pattern.compile("[\" ]*[,;\\t|][\" ]*|\"");
     private static final Pattern PERCENTILE = Pattern.compile("(?i)\\d{2,3}(?:\\.\\d{1,3})?%");
-    private static final Pattern TOTAL = Pattern.compile("(?i)(?:requests|reqs?|failures|errors|hits)/s(?:ec)?|rps|qps|tps"
-            + "|(?:total )?(?:request|failure|user) count|# ?samples|throughput|error ?%|std\\.? ?dev\\.?"
-            + "|(?:total )?(?:average|avg|mean|median)(?:[ _](?:response[ _]time|latency|duration)(?:[ _]ms)?)?"
-            + "|(?:(?:latency|duration)[ _])?p(?:50|75|90|95|99)(?:[ _](?:latency|duration))?(?:[ _]ms)?|\\d\\d% line");
+    private static final Pattern TOTAL = Pattern.compile(
+            "(?i)(?:requests|reqs?|failures|errors|hits)/s(?:ec)?|rps|qps|tps"
+                    + "|(?:total )?(?:request|failure|user) count|# ?samples|throughput|error ?%|std\\.? ?dev\\.?"
+                    + "|(?:total )?(?:average|avg|mean|median)(?:[ _](?:response[ _]time|latency|duration)(?:[ _]ms)?)?"
+                    + "|(?:(?:latency|duration)[ _])?p(?:50|75|90|95|99)(?:[ _](?:latency|duration))?(?:[ _]ms)?|\\d\\d% line");
     private static final int MAX_HEADER = 20_000;
 
     private Summaries() {}

@@ -42,7 +42,18 @@ public final class Table {
 
     /** Vegeta never writes a header. Older releases end at {@code seq}. */
     private static final List<String> VEGETA_COLUMNS = List.of(
-            "timestamp", "code", "latency", "bytes_out", "bytes_in", "error", "body", "attack", "seq", "method", "url", "headers");
+            "timestamp",
+            "code",
+            "latency",
+            "bytes_out",
+            "bytes_in",
+            "error",
+            "body",
+            "attack",
+            "seq",
+            "method",
+            "url",
+            "headers");
 
     private static final Pattern VEGETA_START = Pattern.compile("\"?\\d{19}\"?([,;\\t|])(?:[ \"]{0,2}\\d+\"?\\1){4}");
 
@@ -112,7 +123,8 @@ public final class Table {
     public static @Nullable Table ofRow(String line, Vocabulary vocabulary) {
         Matcher vegeta = VEGETA_START.matcher(line);
         if (vegeta.lookingAt()) {
-            return of(VEGETA_COLUMNS, vegeta.group(1).charAt(0), Dialects.VEGETA, vocabulary).endingAsEarlyAs(line);
+            return of(VEGETA_COLUMNS, vegeta.group(1).charAt(0), Dialects.VEGETA, vocabulary)
+                    .endingAsEarlyAs(line);
         }
         Matcher start = JMETER_START.matcher(line);
         List<String> cells = start.lookingAt() ? split(line, start.group(1).charAt(0)) : null;
@@ -129,7 +141,9 @@ public final class Table {
     /** Without the columns that this row lacks. */
     private Table endingAsEarlyAs(String row) {
         List<String> cells = split(row, delimiter);
-        return cells == null || cells.size() != VEGETA_COLUMNS.indexOf("method") ? this : new Table(dialect, delimiter, fields.subList(0, cells.size()));
+        return cells == null || cells.size() != VEGETA_COLUMNS.indexOf("method")
+                ? this
+                : new Table(dialect, delimiter, fields.subList(0, cells.size()));
     }
 
     public static boolean namesTime(String line, Vocabulary vocabulary) {

@@ -2,12 +2,6 @@ package dev.headgate.ingest.format.tree;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.stream.Stream;
-
-import java.util.stream.Collectors;
-
-import java.util.Locale;
-
 import dev.headgate.ingest.format.row.Dialect;
 import dev.headgate.ingest.format.row.Field;
 import dev.headgate.ingest.format.row.Numbers;
@@ -19,9 +13,12 @@ import dev.headgate.wire.BadInputException;
 import dev.headgate.wire.Ranges;
 import java.math.BigDecimal;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** OpenTelemetry's semantic conventions, present and past: which attributes make a request, and which name its node. */
 public final class Spans {
@@ -29,7 +26,8 @@ public final class Spans {
     static final String TRACER = "tracer";
 
     private static final Map<String, Dialect> DIALECTS = Stream.of("OpenTelemetry", "Zipkin", "Jaeger")
-            .collect(Collectors.toMap(name -> name, name -> new Dialect(name + " spans", false, 1e-9).by(Dialect.Writer.TRACER)));
+            .collect(Collectors.toMap(
+                    name -> name, name -> new Dialect(name + " spans", false, 1e-9).by(Dialect.Writer.TRACER)));
 
     /** The threshold below which a trace is dropped, in hexadecimal; or, in an earlier draft, a power of one half. */
     private static final Pattern SAMPLED =
@@ -87,7 +85,8 @@ public final class Spans {
 
     /** HTTP's status for a call that gRPC says has failed, or empty. The status on the wire is 200 all the same. */
     private static String grpcStatus(Map<String, String> attributes) {
-        String status = first(attributes, "rpc.response.status_code", "rpc.status_code", "rpc.grpc.status_code", "grpc.status_code");
+        String status = first(
+                attributes, "rpc.response.status_code", "rpc.status_code", "rpc.grpc.status_code", "grpc.status_code");
         return switch (status.toUpperCase(Locale.ROOT)) {
             case "8", "RESOURCE_EXHAUSTED", "14", "UNAVAILABLE" -> "503";
             case "4", "DEADLINE_EXCEEDED" -> "504";

@@ -1,9 +1,8 @@
 package dev.headgate.ingest.format.tree;
 
-import dev.headgate.ingest.format.row.Numbers;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.headgate.ingest.format.row.Numbers;
 import dev.headgate.wire.Json;
 import java.math.BigDecimal;
 import java.util.HashMap;
@@ -123,6 +122,8 @@ public final class Tracers {
         if (value instanceof Double number && Double.isFinite(number)) {
             return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
         }
-        return value instanceof String || value instanceof Number || value instanceof Boolean ? value.toString().strip() : "";
+        return value instanceof String || value instanceof Number || value instanceof Boolean
+                ? value.toString().strip()
+                : "";
     }
 }
