@@ -171,10 +171,10 @@ class BadDaysTest {
 
     @Test
     void halfASurrogatePairDoesNotCutTheReportOff() throws IOException {
-        Path log = Files.writeString(
-                folder.resolve("half.jsonl"),
-                "{\"time\":1790000000,\"path\":\"/a\\ud83d\",\"status\":200,\"duration_ms\":5}\n"
-                        + "{\"time\":1790000001,\"path\":\"/b\",\"status\":200}\n");
+        Path log = Files.writeString(folder.resolve("half.jsonl"), """
+                {"time":1790000000,"path":"/a\\ud83d","status":200,"duration_ms":5}
+                {"time":1790000001,"path":"/b","status":200}
+                """);
         Path page = folder.resolve("half.html");
 
         Run run = Run.of("analyze", "--html", page, log);
