@@ -129,7 +129,7 @@ class PagesTest {
     }
 
     @Test
-    void theReportDrawsItsFourPlotsFromOneFile(@TempDir Path folder) throws IOException {
+    void theReportDrawsItsPlotsFromOneFile(@TempDir Path folder) throws IOException {
         Trace trace = Workload.POISSON.generate(1500, 0.05, 0, 1).atLoad(0.6, 1);
         Path events = Files.write(
                 folder.resolve("events.jsonl"),
@@ -154,7 +154,7 @@ class PagesTest {
                         ignored))
                 .isZero();
         browser.get(page.toUri().toString());
-        assertThat(browser.findElements(By.tagName("canvas"))).hasSize(4);
+        assertThat(browser.findElements(By.tagName("canvas"))).hasSize(5);
         assertThat(text("main")).contains(MARKUP, "Variability against batch size", "The queue's tail", "Trust");
         assertThat(browser.executeScript("return performance.getEntriesByType('resource').length"))
                 .isEqualTo(0L);
