@@ -75,7 +75,7 @@ final class Origin implements AutoCloseable {
             case "/poll" -> Thread.sleep(Clients.POLL_MILLIS);
             case "/short" -> work(cores);
             default -> {
-                if (!path.matches("[/a-z%\\d]*(ealth|livez|ready)[/a-z]*")) {
+                if (!path.matches("[/a-z%\\d]*(ealth|livez|ready|prometheus|headgate)[/a-z]*")) {
                     started.add(path);
                     mayFinish.acquire();
                 }
