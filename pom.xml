@@ -715,7 +715,6 @@
             <version>3.12.0</version>
             <configuration>
               <doclint>all,-missing</doclint>
-              <legacyMode>true</legacyMode>
               <sourceFileIncludes>
                 <include>dev/headgate/gate/*.java</include>
                 <include>dev/headgate/gate/*/*.java</include>
